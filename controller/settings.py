@@ -1,0 +1,79 @@
+"""What a controller is told at the start: only what a crew would know. SI units."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+Mode = Literal["autonomous", "assisted", "fixed", "radio"]
+Regulated = Literal["front-force", "rear-force", "speed"]
+
+
+@dataclass(frozen=True)
+class EffortTable:
+    """Force at the rail for notches 1 to 8, linear between speeds and held past both ends."""
+
+    speeds_m_per_s: tuple[float, ...]
+    notches_n: tuple[tuple[float, ...], ...]
+
+
+@dataclass(frozen=True)
+class Drive:
+    """One locomotive's traction and dynamic brake, from its data sheet."""
+
+    traction: EffortTable
+    dynamic_brake: EffortTable | None = None
+    lag_s: float = 0.0
+    rise_n_per_s: float = float("inf")
+    fall_n_per_s: float = float("inf")
+    notched: bool = False
+
+
+@dataclass(frozen=True)
+class Vehicle:
+    """One line of the manifest. Only a working locomotive has a drive."""
+
+    mass_kg: float
+    length_m: float
+    axles: int
+    role: Literal["wagon", "lead", "helper"] = "wagon"
+    drive: Drive | None = None
+    rotating_mass_share: float = 0.0
+
+
+@dataclass(frozen=True)
+class Manifest:
+    """The train, head first, split at this controller's own helper unit."""
+
+    ahead: tuple[Vehicle, ...]
+    own: tuple[Vehicle, ...]
+    behind: tuple[Vehicle, ...]
+
+
+@dataclass(frozen=True)
+class RouteMap:
+    """Sections from their starts; the end sections continue beyond the ends.
+
+    Grades are rises over distance. Curve drags are shares of the weight.
+    """
+
+    starts_m: tuple[float, ...]
+    grades: tuple[float, ...]
+    curve_drags: tuple[float, ...]
+    limits_m_per_s: tuple[float, ...]
+
+
+@dataclass(frozen=True)
+class Settings:
+    """A controller's settings. `start_m` is where the front of its helper unit stands."""
+
+    manifest: Manifest
+    mode: Mode = "autonomous"
+    rate_hz: float = 50.0
+    route_map: RouteMap | None = None
+    start_m: float = 0.0
+    position_fix: bool = True
+    radio_delay_s: float = 2.0
+    pipe: Literal["through", "split", "synchronised"] = "through"
+    charge_pa: float = 510e3
+    minimum_reduction_pa: float = 60e3
+    full_service_reduction_pa: float = 150e3
+    regulated: Regulated = "front-force"

@@ -1,0 +1,75 @@
+"""Everything that a plant is built from, in SI units."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from plant_model.route import Route
+from plant_model.stock import Vehicle
+
+BrakeStep = Literal["release", "minimum", "full-service", "emergency"]
+
+
+@dataclass(frozen=True)
+class Brakes:
+    """The air brake's model, and how the pipe is arranged at each helper."""
+
+    model: Literal["pipe", "wave"] = "pipe"
+    pipe: Literal["through", "split", "synchronised"] = "through"
+    wave_m_per_s: float = 250.0
+    fill_per_s: float = 0.15
+    sync_delay_s: float = 1.0
+    charge_pa: float = 510e3
+    minimum_reduction_pa: float = 60e3
+    full_service_reduction_pa: float = 150e3
+
+
+@dataclass(frozen=True)
+class Sensors:
+    """Bounds on the errors of a helper's sensors; each run draws its own from the seed."""
+
+    gauge_noise_n: float = 3e3
+    gauge_zero_n: float = 15e3
+    gauge_thermal_drift_n: float = 5e3
+    gauge_gain_error: float = 0.01
+    wheel_diameter_error: float = 0.02
+    tacho_ripple: float = 0.002
+    tacho_pulses_per_turn: int = 0  # zero is an analogue tachogenerator
+    tacho_dead_below_m_per_s: float = 1 / 3.6
+    pipe_noise_pa: float = 1e3
+    position_fix: bool = True
+    position_noise_m: float = 10.0
+    position_gap_share: float = 0.05
+
+
+@dataclass(frozen=True)
+class Order:
+    """A move of the handles at a time. What is None stays as it is."""
+
+    at_s: float
+    unit: Literal["lead", "helper"] = "lead"
+    helper: int | None = None  # counted from 1; None addresses every helper unit
+    notch: int | None = None
+    brake: BrakeStep | None = None
+    hold_speed_m_per_s: float | None = None
+
+
+@dataclass(frozen=True)
+class PlantSetup:
+    """A train, head first, with its line, its driver and its state at the start."""
+
+    vehicles: tuple[Vehicle, ...]
+    route: Route = Route()
+    brakes: Brakes = Brakes()
+    sensors: Sensors = Sensors()
+    speed_m_per_s: float = 0.0
+    position_m: float | None = None  # of the head; None is the train's length
+    brake: BrakeStep = "release"
+    hold_speed_m_per_s: float | None = None
+    script: tuple[Order, ...] = ()
+    scripted_helpers: bool = False  # helpers follow the script, with no controller or watchdog
+    radio_delay_s: float = 2.0
+    duration_s: float | None = None
+    step_s: float = 0.005
+    seed: int = 0
+    watched_connections: tuple[int, ...] = ()  # counted from 1; their forces are kept over time
+    sample_s: float = 0.1

@@ -1,0 +1,81 @@
+"""Rolling stock as plain figures, in SI units."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+Role = Literal["wagon", "lead", "helper"]
+Shoe = Literal["cast-iron", "composite"]
+Slack = Literal["bunched", "stretched", "neutral", "random"]
+
+
+@dataclass(frozen=True)
+class Gear:
+    """One whole connection between two like vehicles.
+
+    The curves are piecewise linear over `travel_m`, which rises from zero to full travel.
+    """
+
+    travel_m: tuple[float, ...]
+    loading_n: tuple[float, ...]
+    unloading_n: tuple[float, ...]
+    structure_n_per_m: float
+    damping_n_s_per_m: float
+    slack_m: float
+    viscous_n_s_per_m: float = 0.0
+    preload_n: float = 0.0
+
+
+@dataclass(frozen=True)
+class Davis:
+    """A vehicle's running resistance, a + b v + c v², with v in m/s."""
+
+    a_n: float
+    b_n_s_per_m: float
+    c_n_s2_per_m2: float
+
+
+@dataclass(frozen=True)
+class EffortTable:
+    """Force at the rail for notches 1 to 8, linear between speeds and held past both ends."""
+
+    speeds_m_per_s: tuple[float, ...]
+    notches_n: tuple[tuple[float, ...], ...]
+
+
+@dataclass(frozen=True)
+class Drive:
+    """A locomotive's traction and dynamic brake, and how fast its effort follows a demand."""
+
+    traction: EffortTable
+    dynamic_brake: EffortTable | None = None
+    lag_s: float = 0.0
+    rise_n_per_s: float = float("inf")
+    fall_n_per_s: float = float("inf")
+    notched: bool = False
+
+
+@dataclass(frozen=True)
+class ShoeBrake:
+    """A vehicle's air brake. `shoe_force_n` is each shoe's actual force in an emergency."""
+
+    shoe: Shoe
+    shoes: int
+    shoe_force_n: float
+
+
+@dataclass(frozen=True)
+class Vehicle:
+    """One vehicle at its place in a train. `resistance` is a formula's name or its own figures."""
+
+    mass_kg: float
+    length_m: float
+    axles: int
+    gear: Gear
+    resistance: str | Davis
+    role: Role = "wagon"
+    rotating_mass_share: float = 0.0
+    drive: Drive | None = None
+    brake: ShoeBrake | None = None
+    break_n: float = float("inf")
+    slack: Slack = "neutral"  # of the connection behind it, at the start
+    rigid_behind: bool = False  # joined to the next vehicle by a bar with no slack

@@ -1,0 +1,59 @@
+"""The `drawbar` program. Commands load on use, so that each starts with only what it needs."""
+
+import os
+import sys
+from collections.abc import Sequence
+
+from cyclopts import App, CycloptsError
+
+from rigs.cli.common import tell
+from rigs.errors import InputError, RigError
+
+BAD_INPUT, RIG_FAILED, INTERRUPTED = 2, 3, 130
+
+COMMANDS = {
+    "run": ("rigs.cli.run:run", "Run a scenario and write its report."),
+    "compare": ("rigs.compare.command:compare", "Compare the control modes with radio."),
+    "suite": ("rigs.suite.command:suite", "Run many scenarios with one verdict."),
+    "campaign": ("rigs.campaign.command:campaign", "Cross every fault with every manoeuvre."),
+    "panel": ("rigs.panel.command:panel", "Serve the live page."),
+    "plant": ("rigs.realtime.command:plant", "Run the plant in real time on a bus."),
+    "control": ("rigs.service.command:control", "Run the controller in real time on a bus."),
+    "check": ("rigs.links.command:check", "Listen to a rig's inputs and say what is missing."),
+    "dbc": ("rigs.links.command:dbc", "Print the DBC file."),
+    "firmware": ("rigs.links.command:firmware", "Write C for the frames and their protection."),
+    "replay": ("rigs.recording.command:replay", "Feed a recording to the controller again."),
+    "export": ("rigs.recording.command:export", "Write a run in another format."),
+    "show": ("rigs.show.command:show", "Say how an input file was understood."),
+    "study": ("rigs.studies.command:study", "Train-dynamics studies."),
+    "calc": ("rigs.calc.command:calc", "Traction and shunting calculations."),
+    "benchmark": ("rigs.benchmark.command:benchmark", "Measure speed and loop timing."),
+}
+
+app = App(
+    name="drawbar",
+    help="A controller and test rig for helper locomotives.\n\nExample: drawbar run",
+    result_action="return_value",
+)
+for order, (name, (target, summary)) in enumerate(COMMANDS.items()):
+    app.command(target, name=name, help=summary, sort_key=order)
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run one command and return its exit code."""
+    try:
+        return int(app(arguments, exit_on_error=False) or 0)
+    except CycloptsError:
+        return BAD_INPUT
+    except InputError as error:
+        tell(f"drawbar: {error}")
+        return BAD_INPUT
+    except BrokenPipeError:
+        # The reader has all that it wants; keep Python's flush at exit quiet too.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0
+    except (RigError, OSError) as error:
+        tell(f"drawbar: {error}")
+        return RIG_FAILED
+    except KeyboardInterrupt:
+        return INTERRUPTED

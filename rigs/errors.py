@@ -1,0 +1,16 @@
+"""Failures that end a command with one message and no traceback."""
+
+from pathlib import Path
+
+
+class InputError(Exception):
+    """Something that the user gave is wrong. The command ends with exit code 2."""
+
+    @classmethod
+    def at(cls, file: Path | str, place: str | None, cause: str) -> "InputError":
+        """Name the file, the key or row within it, and the cause."""
+        return cls(f"{file}: {place}: {cause}" if place else f"{file}: {cause}")
+
+
+class RigError(Exception):
+    """The rig itself failed: a device, a process or a disk. The command ends with exit code 3."""

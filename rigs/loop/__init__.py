@@ -1,0 +1,1 @@
+"""The loop that joins the plant, the links and the controllers."""
