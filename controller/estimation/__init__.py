@@ -1,0 +1,1 @@
+"""Estimators: what the helper can work out about its train, its route and its own sensors."""

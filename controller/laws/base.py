@@ -1,0 +1,27 @@
+"""What every built-in law offers beyond a step."""
+
+from abc import ABC, abstractmethod
+
+from controller.law import Request, Sensed
+from controller.memory import Memory
+from controller.signals import Event
+
+
+class BuiltInLaw(ABC):
+    """A law that also reports its estimates, its memory and its events."""
+
+    @abstractmethod
+    def step(self, sensed: Sensed) -> Request:
+        """Return the request for this step."""
+
+    def estimates(self) -> dict[str, float]:
+        """Return what the law believes now, in SI units."""
+        return {}
+
+    def memory(self) -> Memory | None:
+        """Return what is worth keeping for the next trip."""
+        return None
+
+    def take_events(self) -> list[Event]:
+        """Return the events since the last call."""
+        return []
