@@ -1,0 +1,52 @@
+"""A private bus on python-can's `virtual` interface, driven from the caller's own thread."""
+
+from uuid import uuid4
+
+from can.interfaces.virtual import VirtualBus
+
+from firmware_bridge.contract import Frame
+from firmware_bridge.transports import MOST_UNREAD_FRAMES
+from firmware_bridge.transports.can_messages import to_frame, to_message
+
+
+class VirtualTransport:
+    """One of the bus's two nodes."""
+
+    openings = 0
+    peer: "VirtualTransport"
+
+    def __init__(self, channel: str) -> None:
+        self._bus = VirtualBus(channel)
+        self._open = True
+
+    def write(self, frames: list[Frame]) -> None:
+        if self._open:
+            for frame in frames:
+                self._bus.send(to_message(frame))
+            self.peer.drop_oldest()
+
+    def read(self, timeout_s: float = 0.0) -> list[Frame]:
+        messages = [self._bus.recv(0) for _ in range(self._unread())]
+        return [to_frame(message) for message in messages if message is not None]
+
+    def drop_oldest(self) -> None:
+        """The bus's own queue either grows without end or blocks the sender."""
+        for _ in range(self._unread() - MOST_UNREAD_FRAMES):
+            self._bus.recv(0)
+
+    def health(self) -> dict[str, int]:
+        return {"connected": int(self._open)}
+
+    def close(self) -> None:
+        self._open = False
+        self._bus.shutdown()
+
+    def _unread(self) -> int:
+        return self._bus.queue.qsize() if self._open else 0
+
+
+def virtual_pair() -> tuple[VirtualTransport, VirtualTransport]:
+    channel = f"drawbar-{uuid4()}"
+    near, far = VirtualTransport(channel), VirtualTransport(channel)
+    near.peer, far.peer = far, near
+    return near, far
