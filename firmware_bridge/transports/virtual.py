@@ -2,11 +2,18 @@
 
 from uuid import uuid4
 
+from can import Message
 from can.interfaces.virtual import VirtualBus
 
 from firmware_bridge.contract import Frame
 from firmware_bridge.transports import MOST_UNREAD_FRAMES
-from firmware_bridge.transports.can_messages import to_frame, to_message
+
+
+class _Outgoing(Message):
+    """The bus deep-copies each message, which would otherwise take most of a frame's time."""
+
+    def __deepcopy__(self, memo: object) -> Message:
+        return Message(0.0, self.arbitration_id, False, data=self.data)
 
 
 class VirtualTransport:
@@ -17,17 +24,20 @@ class VirtualTransport:
 
     def __init__(self, channel: str) -> None:
         self._bus = VirtualBus(channel)
+        self._message = _Outgoing(is_extended_id=False)
         self._open = True
 
     def write(self, frames: list[Frame]) -> None:
         if self._open:
-            for frame in frames:
-                self._bus.send(to_message(frame))
+            message = self._message
+            for frame_id, data in frames:
+                message.arbitration_id, message.data = frame_id, bytearray(data)
+                self._bus.send(message)
             self.peer.drop_oldest()
 
     def read(self, timeout_s: float = 0.0) -> list[Frame]:
         messages = [self._bus.recv(0) for _ in range(self._unread())]
-        return [to_frame(message) for message in messages if message is not None]
+        return [(m.arbitration_id, bytes(m.data)) for m in messages if m is not None]
 
     def drop_oldest(self) -> None:
         """The bus's own queue either grows without end or blocks the sender."""
