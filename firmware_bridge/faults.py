@@ -1,6 +1,7 @@
 """Faults injected into the frames that pass the locomotive's end of a link."""
 
 from collections import deque
+from copy import copy
 from math import isfinite
 from random import Random
 
@@ -25,8 +26,8 @@ class FrameFaults:
 
     def __init__(self, seed: int = 0) -> None:
         self._injected: Injected = {}
-        self.outward = Passage(self._injected, Random(f"outward {seed}"))
-        self.inward = Passage(self._injected, Random(f"inward {seed}"))
+        self._seed = seed
+        self._open_passages(seed)
 
     def inject(self, kind: str, target: str | None = None, value: float | None = None) -> None:
         """Start a fault on one message or on all. `value` is a share of frames, or a delay in s."""
@@ -40,6 +41,16 @@ class FrameFaults:
     def clear(self, kind: str, target: str | None = None) -> None:
         """End a fault. Frames that were being delayed all arrive at once."""
         self._injected.pop(_key(kind, target), None)
+
+    def for_another_link(self, name: str) -> "FrameFaults":
+        """The same faults, injected and cleared together, on a second link of the same unit."""
+        other = copy(self)
+        other._open_passages(f"{self._seed} {name}")
+        return other
+
+    def _open_passages(self, seed: object) -> None:
+        self.outward = Passage(self._injected, Random(f"outward {seed}"))
+        self.inward = Passage(self._injected, Random(f"inward {seed}"))
 
 
 class Passage:

@@ -1,0 +1,149 @@
+"""Frames in a stream of bytes. Each parser counts and drops garbage, and holds little."""
+
+import re
+import struct
+from collections import Counter
+from typing import Protocol
+
+from firmware_bridge.contract import EXTENDED, FRAME_BYTES, Frame
+
+LONGEST_LINE = 256
+
+
+class Framing(Protocol):
+    def pack(self, frame: Frame) -> bytes: ...
+
+    def feed(self, chunk: bytes) -> list[Frame]:
+        """The frames that these bytes complete."""
+
+
+class Splitter:
+    """Cuts a stream at `ends`, and drops whole any piece that is too long."""
+
+    def __init__(self, ends: bytes, counts: Counter[str]) -> None:
+        self._ends = re.compile(b"[" + re.escape(ends) + b"]")
+        self._counts = counts
+        self._rest = b""
+
+    def feed(self, chunk: bytes) -> list[bytes]:
+        *pieces, rest = self._ends.split(self._rest + chunk)
+        self._rest = rest[: LONGEST_LINE + 1]
+        short = [piece for piece in pieces if len(piece) <= LONGEST_LINE]
+        if len(short) < len(pieces):
+            self._counts["garbage"] += len(pieces) - len(short)
+        return short
+
+
+class SerialFraming:
+    """The format of python-can's `serial` interface, with a reader that survives noise.
+
+    0xAA, a timestamp that is ignored, the length, the identifier, the data and 0xBB.
+    """
+
+    START, STOP = 0xAA, 0xBB
+    _HEAD = struct.Struct("<BIBI")
+    _ERROR, _REMOTE = 0x2000_0000, 0x4000_0000
+
+    def __init__(self, counts: Counter[str]) -> None:
+        self._counts = counts
+        self._rest = b""
+
+    def pack(self, frame: Frame) -> bytes:
+        frame_id, data = frame
+        return self._HEAD.pack(self.START, 0, len(data), frame_id) + data + bytes([self.STOP])
+
+    def feed(self, chunk: bytes) -> list[Frame]:
+        stream, at, frames = self._rest + chunk, 0, []
+        while len(stream) - at > self._HEAD.size:
+            start, _, length, frame_id = self._HEAD.unpack_from(stream, at)
+            stop_at = at + self._HEAD.size + length
+            plausible = start == self.START and length <= FRAME_BYTES and self._is_legal(frame_id)
+            if plausible and stop_at >= len(stream):
+                break
+            if not plausible or stream[stop_at] != self.STOP:
+                # A true frame may start anywhere inside a false one.
+                self._counts["garbage"] += 1
+                found = stream.find(self.START, at + 1)
+                at = found if found >= 0 else len(stream)
+                continue
+            if frame_id & self._ERROR:
+                self._counts["error-frames"] += 1
+            elif not frame_id & self._REMOTE:
+                frames.append((frame_id, stream[stop_at - length : stop_at]))
+            at = stop_at + 1
+        self._rest = stream[at:]
+        return frames
+
+    def _is_legal(self, frame_id: int) -> bool:
+        return frame_id >= EXTENDED or frame_id & ~(self._ERROR | self._REMOTE) <= 0x7FF
+
+
+class SlcanFraming:
+    """The Lawicel text protocol of USB CAN adapters.
+
+    python-can's driver for it is not used: one byte of noise that is not UTF-8 stops its reader
+    for good, its buffer has no bound, and it reads a byte at a time.
+    """
+
+    BITRATES = (10_000, 20_000, 50_000, 100_000, 125_000, 250_000, 500_000, 750_000, 1_000_000)
+    _FRAME = re.compile(rb"(t[0-7][0-9A-Fa-f]{2}|T[01][0-9A-Fa-f]{7})([0-8])([0-9A-Fa-f]*)\Z")
+    # Acknowledgements, remote frames, and the commands that a second host on the line sends.
+    _HARMLESS = re.compile(rb"[zZCOL]?|S\d|[rR][0-9A-Fa-f]+")
+    _TIMESTAMP_DIGITS = 4
+
+    def __init__(self, counts: Counter[str]) -> None:
+        self._counts = counts
+        self._lines = Splitter(b"\r\n\a", counts)
+
+    @classmethod
+    def opening(cls, bitrate: int | None, *, listen_only: bool) -> bytes:
+        """The commands that put an adapter on the bus."""
+        speed = f"S{cls.BITRATES.index(bitrate)}\r" if bitrate else ""
+        return f"C\r{speed}{'L' if listen_only else 'O'}\r".encode()
+
+    def pack(self, frame: Frame) -> bytes:
+        frame_id, data = frame
+        head = f"T{frame_id & ~EXTENDED:08X}" if frame_id >= EXTENDED else f"t{frame_id:03X}"
+        return f"{head}{len(data)}{data.hex().upper()}\r".encode()
+
+    def feed(self, chunk: bytes) -> list[Frame]:
+        if refusals := chunk.count(b"\a"):
+            self._counts["error-frames"] += refusals
+        frames = []
+        for line in self._lines.feed(chunk):
+            if frame := self._parse(line):
+                frames.append(frame)
+            elif not self._HARMLESS.fullmatch(line):
+                self._counts["garbage"] += 1
+        return frames
+
+    def _parse(self, line: bytes) -> Frame | None:
+        match = self._FRAME.search(line)
+        if match is None:
+            return None
+        head, digits, data = match[1], 2 * int(match[2]), match[3]
+        if len(data) not in (digits, digits + self._TIMESTAMP_DIGITS):
+            return None
+        if match.start():
+            self._counts["garbage"] += 1
+        extended = EXTENDED if head.startswith(b"T") else 0
+        return int(head[1:], 16) | extended, bytes.fromhex(data[:digits].decode())
+
+
+class LineFraming:
+    """Lines of text, each carried as a frame with no identifier."""
+
+    def __init__(self, counts: Counter[str]) -> None:
+        self._lines = Splitter(b"\r\n", counts)
+        self._joined_midway = True
+
+    def pack(self, frame: Frame) -> bytes:
+        return frame[1] + b"\r\n"
+
+    def feed(self, chunk: bytes) -> list[Frame]:
+        lines = self._lines.feed(chunk)
+        if lines and self._joined_midway:
+            # The tail of "123.4" would read as a good number.
+            self._joined_midway = False
+            del lines[0]
+        return [(0, line) for line in lines if line.strip()]
