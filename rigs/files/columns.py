@@ -1,0 +1,133 @@
+"""Which field a column's heading names, and in what unit."""
+
+import difflib
+import re
+from collections.abc import Iterable
+from functools import lru_cache
+from typing import NamedTuple
+
+
+def _units(*spellings: tuple[str, float]) -> dict[str, float]:
+    return {name: factor for names, factor in spellings for name in names.split()}
+
+
+# For each unit that ends a field's name: what a heading may say instead, and the factor.
+UNITS = {
+    "m": _units(
+        ("m metres meters metre meter м", 1),
+        ("km kilometres kilometers км", 1e3),
+        ("mm мм", 1e-3),
+        ("cm", 1e-2),
+        ("ft feet foot", 0.3048),
+        ("in inch inches", 0.0254),
+        ("yd yards", 0.9144),
+        ("mi mile miles", 1609.344),
+    ),
+    "t": _units(
+        ("t tonne tonnes metric_ton metric_tons т", 1),
+        ("kg кг", 1e-3),
+        ("short_tons short_ton us_tons", 0.90718474),
+        ("long_tons long_ton", 1.0160469088),
+        ("lb lbs pounds", 0.45359237e-3),
+    ),
+    "kmh": _units(("kmh km_h kph kmph км_ч", 1), ("mph", 1.609344), ("m_per_s m_s", 3.6)),
+    "permille": _units(("permille per_mille permil promille", 1), ("percent pct per_cent", 10)),
+    "kn": _units(
+        ("kn кн", 1),
+        ("n", 1e-3),
+        ("mn", 1e3),
+        ("lbf", 4.4482216152605e-3),
+        ("kips kip klbf", 4.4482216152605),
+        ("tf тс", 9.80665),
+    ),
+    "s": _units(("s sec seconds с", 1), ("min minutes", 60), ("h hours", 3600)),
+    "deg": _units(("deg degree degrees", 1)),
+}
+UNITS["mm"] = {name: factor * 1e3 for name, factor in UNITS["m"].items()}
+UNITS["min"] = {name: factor / 60 for name, factor in UNITS["s"].items()}
+
+_CHOICES = {
+    "m": "m km ft mi",
+    "mm": "mm in",
+    "t": "t short_tons long_tons kg lb",
+    "kmh": "kmh mph",
+    "permille": "permille percent",
+    "kn": "kn lbf kips",
+    "s": "s min",
+    "min": "min s",
+    "deg": "deg",
+}
+_SYNONYMS = {
+    "at": ("time",),
+    "axles": ("axle_count", "number_of_axles"),
+    "count": ("quantity", "qty"),
+    "curve": ("curvature",),
+    "distance": ("start", "position", "chainage"),
+    "elevation": ("height", "altitude"),
+    "grade": ("gradient", "slope"),
+    "limit": ("speed_limit",),
+    "mass": ("weight", "gross_mass", "gross_weight"),
+    "radius": ("curve_radius",),
+    "start": ("distance", "position", "chainage"),
+}
+
+
+class Column(NamedTuple):
+    """A heading's field. With no `factor`, the heading does not say which unit it is in."""
+
+    field: str
+    unit: str
+    factor: float | None
+
+
+def plain(heading: str) -> str:
+    """A heading in lower case with underscores: `Grade (%)` becomes `grade_percent`."""
+    spaced = heading[:200].replace("%", " percent ").replace("‰", " permille ").replace("°", " deg")
+    words = re.sub(r"(?<=[a-z]{2})(?=[A-Z])|(?<=[a-zA-Z])(?=\d)|(?<=\d)(?=[a-zA-Z])", " ", spaced)
+    return "_".join(re.findall(r"[^\W_]+", words.lower()))
+
+
+def _split(field: str) -> tuple[str, str]:
+    stem, _, unit = field.rpartition("_")
+    return (stem, unit) if stem and unit in UNITS else (field, "")
+
+
+@lru_cache(maxsize=64)
+def _headings(fields: tuple[str, ...]) -> dict[str, Column]:
+    """Every spelling of the fields' headings, with the underscores taken out."""
+    known = {}
+    for field in fields:
+        stem, own = _split(field)
+        for name in (*_SYNONYMS.get(stem, ()), stem):
+            known[name] = Column(field, "", None if own else 1.0)
+            for unit, factor in UNITS.get(own, {}).items():
+                known[f"{name}_{unit}"] = known[f"{name}_in_{unit}"] = Column(field, unit, factor)
+            if own == "t":
+                known[f"{name}_tons"] = known[f"{name}_ton"] = Column(field, "tons", None)
+    # Among equal spellings, a field's own name wins over another field's synonym.
+    known |= {field: Column(field, _split(field)[1], 1.0) for field in fields}
+    return {heading.replace("_", ""): column for heading, column in known.items()}
+
+
+def match(heading: str, fields: Iterable[str]) -> Column | None:
+    """The field that a heading names, if any."""
+    return _headings(tuple(fields)).get(plain(heading).replace("_", ""))
+
+
+def near_miss(heading: str, fields: Iterable[str]) -> str | None:
+    """The field that an unknown heading resembles too much for its column to be passed over."""
+    typed = plain(heading)
+    for field in fields:
+        stem, unit = _split(field)
+        names = (stem, *_SYNONYMS.get(stem, ()))
+        if unit and typed.rpartition("_")[0] in names:
+            return field
+        if difflib.get_close_matches(_split(typed)[0], names, cutoff=0.8):
+            return field
+    return None
+
+
+def spellings(field: str) -> str:
+    """The usual headings of a field, for a message that asks for the unit."""
+    stem, unit = _split(field)
+    return " or ".join(f"{stem}_{name}" for name in _CHOICES[unit].split()) if unit else field

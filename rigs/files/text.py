@@ -1,0 +1,92 @@
+"""Text as people save it, whatever its encoding and line ends."""
+
+import codecs
+import difflib
+import re
+from pathlib import Path
+
+from rigs.errors import InputError
+
+MAX_BYTES = 64_000_000
+
+# UTF-32 comes first because its little-endian mark starts with that of UTF-16.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+_DECLARED = re.compile(rb"\s*<\?xml[^>]*encoding=[\"']([\w.-]+)")
+
+
+def read_text(path: Path | str, max_bytes: int = MAX_BYTES) -> str:
+    """A file's text, with no byte-order mark and with newlines as its only line ends."""
+    raw = _read_bytes(Path(path), max_bytes)
+    if raw.startswith(_WORKBOOKS):
+        raise InputError.at(path, None, "is a workbook or an archive; save it as CSV or plain text")
+    encoding = _encoding(raw)
+    try:
+        text = raw.decode(encoding)
+    except UnicodeDecodeError as error:
+        line = raw.count(b"\n", 0, error.start) + 1
+        raise InputError.at(
+            path, f"line {line}", f"is not valid {encoding}; save the file as UTF-8"
+        ) from None
+    except (LookupError, UnicodeError):
+        raise InputError.at(path, None, f"declares the unknown encoding {encoding}") from None
+    if "\0" in text:
+        raise InputError.at(path, None, "is not a text file")
+    text = text.lstrip("\ufeff").rstrip("\x1a")
+    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _read_bytes(path: Path, max_bytes: int) -> bytes:
+    try:
+        with path.open("rb") as file:
+            raw = file.read(max_bytes + 1)
+    except FileNotFoundError:
+        raise InputError.at(path, None, no_such_file(path)) from None
+    except IsADirectoryError:
+        raise InputError.at(path, None, "is a folder, not a file") from None
+    except OSError as error:
+        raise InputError.at(path, None, f"cannot be read: {error.strerror}") from None
+    if len(raw) > max_bytes:
+        raise InputError.at(path, None, f"is larger than the limit of {max_bytes / 1e6:g} MB")
+    return raw
+
+
+def no_such_file(path: Path) -> str:
+    """Say that a file is missing, and which of its neighbours may have been meant."""
+    try:
+        neighbours = [entry.name for entry in path.parent.iterdir()]
+    except (OSError, ValueError):
+        neighbours = []
+    close = difflib.get_close_matches(path.name, neighbours, n=1, cutoff=0.8)
+    return f"no such file; did you mean {close[0]}?" if close else "no such file"
+
+
+def _encoding(raw: bytes) -> str:
+    for mark, encoding in _MARKS:
+        if raw.startswith(mark):
+            return encoding
+    head = raw[:4096]
+    even, odd = head[0::2].count(0), head[1::2].count(0)
+    if abs(even - odd) > len(head) / 8:
+        return "utf-16-be" if even > odd else "utf-16-le"
+    try:
+        raw.decode("utf-8")
+    except UnicodeDecodeError:
+        declared = _DECLARED.match(head)
+        if declared and not declared[1].lower().startswith(b"utf"):
+            return declared[1].decode()
+        return _code_page(raw)
+    return "utf-8"
+
+
+def _code_page(raw: bytes) -> str:
+    """Cyrillic letters make whole words, while Western accents stand among plain letters."""
+    among_themselves = len(re.findall(rb"[\xc0-\xff](?=[\xc0-\xff])", raw))
+    among_plain = len(re.findall(rb"[A-Za-z][\xc0-\xff]|[\xc0-\xff][A-Za-z]", raw))
+    return "windows-1251" if among_themselves > among_plain else "windows-1252"
