@@ -131,7 +131,7 @@ class Decoder:
             if trouble:
                 self.counts[trouble] += 1
                 rejected[layout.name, trouble] = None
-        return Received(signals, tuple(rejected))
+        return Received(signals, tuple(sorted(rejected)))
 
     def skip_to(self, layout: Layout, tick: int, now_s: float) -> None:
         """Carry on as if this message had arrived on time at every tick up to this one."""

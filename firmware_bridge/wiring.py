@@ -72,7 +72,7 @@ class WiredEndpoint:
                         signals[route.signal] = value
                 for reason in reasons:
                     rejected[self._incoming[route.signal][0].name, reason] = None
-        return Received(signals, tuple(rejected))
+        return Received(signals, tuple(sorted(rejected)))
 
     def health(self) -> dict[str, int]:
         """The links' counts added up; `connected` only if all are."""

@@ -1,0 +1,1 @@
+"""Real links: rig files, opening devices, and the commands for wiring and firmware."""
