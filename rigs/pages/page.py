@@ -11,6 +11,7 @@ from urllib.parse import quote
 
 from jinja2 import Environment, PackageLoader, StrictUndefined, Template
 
+from rigs.files.writing import write_atomically
 from rigs.pages.blocks import Block, Code, Facts, Heading, Table, Text
 
 _WRITTEN_BLOCKS = (Heading, Text, Code, Facts, Table)
@@ -31,7 +32,7 @@ def write_page(path: Path | str, title: str, blocks: Iterable[Block]) -> None:
     )
     path = Path(path)
     path.parent.mkdir(parents=True, exist_ok=True)
-    path.write_text(html, encoding="utf-8", errors="replace")
+    write_atomically(path, html.encode(errors="replace"))
 
 
 def _embed(plots: list[Any]) -> tuple[str, list[str]]:
