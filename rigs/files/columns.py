@@ -66,9 +66,11 @@ _SYNONYMS = {
     "elevation": ("height", "altitude"),
     "grade": ("gradient", "slope"),
     "limit": ("speed_limit",),
+    "load": ("freight", "cargo", "payload"),
     "mass": ("weight", "gross_mass", "gross_weight"),
     "radius": ("curve_radius",),
     "start": ("distance", "position", "chainage"),
+    "tare": ("tare_mass", "tare_weight"),
 }
 
 

@@ -7,7 +7,16 @@ from typing import Annotated, Self
 from pydantic import Field, model_validator
 
 from rigs.files.table import read_table, which_table
-from rigs.files.track import Distance, Elevation, Grade, Limit, RouteFile, Section, SurveyPoint
+from rigs.files.track import (
+    Distance,
+    Elevation,
+    Grade,
+    Limit,
+    RouteFile,
+    Section,
+    SurveyPoint,
+    origin_note,
+)
 from rigs.files.validation import BadValueError, Keys, Number, validate
 
 # The radius at which 100 feet of track turn through one degree.
@@ -72,8 +81,3 @@ def _heights(path: Path) -> RouteFile:
     )
     notes = table.notes + origin_note(table.rows[0].distance_m)
     return RouteFile("CSV of heights", survey=survey, notes=notes)
-
-
-def origin_note(first_m: float) -> tuple[str, ...]:
-    """A note for a route whose own distances do not start at zero."""
-    return (f"positions count from its first point, at {first_m:,.10g} m",) if first_m else ()

@@ -43,3 +43,8 @@ class RouteFile:
     sections: tuple[Section, ...] | None = None
     survey: tuple[SurveyPoint, ...] | None = None
     notes: tuple[str, ...] = ()
+
+
+def origin_note(first_m: float) -> tuple[str, ...]:
+    """A note for a route whose own distances do not start at zero."""
+    return (f"positions count from its first point, at {first_m:,.10g} m",) if first_m else ()

@@ -118,8 +118,8 @@ def _walk(model: type[BaseModel], location: KeyPath) -> tuple[KeyPath, type[Base
         kind = members[0]
         if isinstance(kind, type) and issubclass(kind, BaseModel):
             model = kind
-            field = kind.model_fields.get(str(part))
-            kind = field.annotation if field else Any
+            fields = kind.model_fields.items()
+            kind = {field.alias or name: field.annotation for name, field in fields}.get(str(part))
         else:
             inner = [argument for argument in get_args(kind) if argument is not Ellipsis]
             kind = inner[-1] if inner else Any
@@ -167,11 +167,11 @@ def _cause(fault: ErrorDetails) -> str:
     return fault["msg"][0].lower() + fault["msg"][1:]
 
 
-def require_rising(values: Iterable[float], key: str, column: str | int) -> None:
-    """Blame the first entry of the list `key` whose `column` is not above the one before."""
+def require_rising(values: Iterable[float], key: str, *column: str) -> None:
+    """Blame the first entry of the list `key` whose value is not above the one before."""
     before = float("-inf")
     for index, value in enumerate(values):
         if value <= before:
-            cause = f"must rise from one entry to the next, but {value:g} follows {before:g}"
-            raise BadValueError(cause, key, index, column)
+            cause = f"must rise from one entry to the next, but {value:.10g} follows {before:.10g}"
+            raise BadValueError(cause, key, index, *column)
         before = value

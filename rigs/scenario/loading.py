@@ -10,8 +10,8 @@ from rigs.files.text import no_such_file
 from rigs.files.validation import shown, suggest
 from rigs.scenario.catalogue import BUILTIN_FOLDER, builtin_scenarios
 from rigs.scenario.draft import Draft, Origin
-from rigs.scenario.inlining import is_there, named_file
 from rigs.scenario.merging import Data
+from rigs.scenario.named_files import is_there, named_file
 from rigs.scenario.scenario import Scenario
 
 FORMAT = 1
@@ -31,6 +31,12 @@ def load_scenario(
     scenario = Scenario.from_draft(draft, overrides or {}, Origin(f"{draft.source} with --set"))
     _try_matrix(scenario, draft)
     return scenario
+
+
+def load_train(path: Path | str) -> Scenario:
+    """A consist's table or a railtoolkit train as a scenario that holds nothing else."""
+    draft = Draft(str(path), {"name": Path(path).stem}, [])
+    return Scenario.from_draft(draft, {"train.file": str(path)}, Origin(str(path)))
 
 
 def read_draft(path: Path) -> Draft:

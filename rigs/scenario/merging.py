@@ -10,8 +10,8 @@ Data = dict[str, Any]
 _EFFORT_FORMS = ({"force_kn", "power_kw"}, {"file"}, {"table"})
 _FORMS = {
     "gear": ({"loading_mn_per_m", "unloading_mn_per_m", "travel_mm"}, {"file"}, {"curve"}),
-    "route": ({"sections"}, {"file"}, {"survey"}),
-    "train": ({"vehicles"}, {"file"}),
+    "route": ({"sections"}, {"file", "id"}, {"survey"}),
+    "train": ({"vehicles"}, {"file", "id"}),
     "driver": ({"script"}, {"script_file"}),
 }
 _GIVEN_BY_STOCK_FILE = {
@@ -33,15 +33,16 @@ def displaced(path: KeyPath, keys: Iterable[str]) -> set[str]:
     match path:
         case ("stock", _):
             return _GIVEN_BY_STOCK_FILE - given if "file" in given else set()
-        case ("gear", _) | (_,):
+        case ("gear", _) | ("route" | "train" | "driver",):
             forms: Iterable[set[str]] = _FORMS.get(str(path[0]), ())
         case (*_, "traction" | "dynamic_brake"):
             forms = _EFFORT_FORMS
         case _:
             forms = ()
-    if path == ("gear",) or not any(form & given for form in forms):
+    if not any(form & given for form in forms):
         return set()
-    return {key for form in forms if not form & given for key in form}
+    rivals = {key for form in forms if not form & given for key in form}
+    return rivals | ({"id"} - given if "file" in given else set())
 
 
 def merged(below: Data, above: Data, path: KeyPath = ()) -> Data:
