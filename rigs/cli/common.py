@@ -4,9 +4,9 @@ import json
 import sys
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Literal
 
-from cyclopts import Parameter
+from cyclopts import Parameter, validators
 
 if TYPE_CHECKING:
     from rich.progress import Progress
@@ -23,6 +23,24 @@ Overrides = Annotated[
         help="Override one scenario value, as KEY=VALUE; lists count from 1. Repeatable.",
     ),
 ]
+UserLaw = Annotated[
+    str | None,
+    Parameter(
+        name="--law",
+        help="Run your own law in place of ours, as file.py:Class or module:Class.",
+    ),
+]
+Workers = Annotated[
+    int | None,
+    Parameter(
+        name="--workers",
+        validator=validators.Number(gte=1),
+        help="How many runs go at once; one for each core by default.",
+    ),
+]
+LinkName = Literal["virtual", "direct", "socketcand", "slcan", "serial"]
+
+EXIT_CODES = {"pass": 0, "fail": 1, "error": 3, "aborted": 130}
 
 
 def print_json(result: object) -> None:
@@ -52,7 +70,7 @@ def tell(message: str) -> None:
 
 
 @contextmanager
-def progress_bar() -> Iterator["Progress"]:
+def progress_bar(*, auto_refresh: bool = True) -> Iterator["Progress"]:
     """A bar with the time left, shown on standard error only when that is a terminal."""
     from rich.console import Console
     from rich.progress import (
@@ -69,6 +87,7 @@ def progress_bar() -> Iterator["Progress"]:
         TaskProgressColumn(),
         TimeRemainingColumn(),
         console=Console(stderr=True),
+        auto_refresh=auto_refresh,
         transient=True,
         disable=not sys.stderr.isatty(),
     ) as progress:

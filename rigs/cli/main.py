@@ -12,7 +12,7 @@ from rigs.errors import InputError, RigError
 BAD_INPUT, RIG_FAILED, INTERRUPTED = 2, 3, 130
 
 COMMANDS = {
-    "run": ("rigs.cli.run:run", "Run a scenario and write its report."),
+    "run": ("rigs.run.command:run", "Run a scenario and write its report."),
     "compare": ("rigs.compare.command:compare", "Compare the control modes with radio."),
     "suite": ("rigs.suite.command:suite", "Run many scenarios with one verdict."),
     "campaign": ("rigs.campaign.command:campaign", "Cross every fault with every manoeuvre."),

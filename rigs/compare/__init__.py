@@ -1,0 +1,1 @@
+"""Control modes side by side, as ratios to radio."""

@@ -1,0 +1,120 @@
+"""A controller that is not ours to run, known only by the frames that it sends."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+from controller import EVENT_CODES
+from firmware_bridge import Endpoint, FrameFaults
+from firmware_bridge.transports.server import Server
+from rigs.errors import InputError, RigError
+from rigs.links.opening import open_rig, served_end
+from rigs.links.rig import Rig
+from rigs.loop.helper import Connection
+from rigs.scenario import Fault, Scenario
+from rigs.station.devices import DeviceWatch
+from rigs.station.events import RunEvent, run_event
+from rigs.station.wiring import LEVELS
+
+EVENT_NAMES = {code: name for name, code in EVENT_CODES.items()}
+CANNOT_RESTART = "the controller runs outside this process, so the rig cannot restart it"
+
+
+def why_not_injectable(fault: Fault, rig: Rig | None = None) -> str | None:
+    """Why a fault cannot be played against an outside controller, if it cannot."""
+    if fault.kind == "controller-restart":
+        return CANNOT_RESTART
+    target = fault.target if isinstance(fault.target, str) else None
+    return rig.cannot_inject(fault.kind, target) if rig else None
+
+
+def require_injectable(scenario: Scenario, rig: Rig | None) -> None:
+    """Refuse a scenario that cannot be played in full against an outside controller."""
+    if not scenario.helper_units() or scenario.controller.mode == "scripted":
+        cause = "nothing would use the bus: it needs a helper, in a mode other than scripted"
+        raise InputError.at(scenario.source, None, cause)
+    for number, fault in enumerate(scenario.fault, start=1):
+        if reason := why_not_injectable(fault, rig):
+            raise InputError.at(scenario.source, f"fault.{number}", reason)
+
+
+def connect_rig(
+    rig: Rig,
+    scenario: Scenario,
+    unit: int,
+    faults: FrameFaults,
+    folder: Path | None,
+    *,
+    wait_s: float = 0.0,
+    required: bool = True,
+) -> Connection:
+    """Play the locomotive on a rig. With `required`, it is an error if nobody answers."""
+    units = scenario.helper_units()
+    if len(units) > 1:
+        cause = f"a rig has one bus and the train has {len(units)} helper units; use --serve"
+        raise InputError.at(scenario.source, "train.vehicles", cause)
+    axles = sum(scenario.vehicles()[index].axles for index in units[unit])
+    period_s = 1 / scenario.controller.rate_hz
+    link = open_rig(rig, "locomotive", period_s=period_s, axles=axles, faults=faults, wait_s=wait_s)
+    return _outside(link, required, link.absent)
+
+
+def connect_served(
+    server: Server, scenario: Scenario, unit: int, faults: FrameFaults, folder: Path | None
+) -> Connection:
+    """Play the locomotive on a bus that we serve, whether or not anyone joins it."""
+    link = served_end(server, unit, period_s=1 / scenario.controller.rate_hz, faults=faults)
+    return _outside(link, False, list)
+
+
+def _outside(link: Endpoint, required: bool, absent: Callable[[], list[str]]) -> Connection:
+    station = OutsideStation(required, DeviceWatch(absent))
+    return Connection(link, station, station.overhear)
+
+
+class OutsideStation:
+    """Reads events from the Status frame. Silence is played by ignoring all that it sends."""
+
+    def __init__(self, required: bool, devices: DeviceWatch) -> None:
+        self.silent = False
+        self._required, self._devices = required, devices
+        self._now_s = 0.0
+        self._answered = False
+        self._shown = (0, 0)
+        self._events: list[RunEvent] = []
+
+    def tick(self, now_s: float) -> None:
+        """It keeps its own time."""
+        self._now_s = now_s
+        self._events += self._devices.changes(now_s)
+
+    def overhear(self, answer: dict[str, float]) -> None:
+        """See what came back, before the locomotive does."""
+        self._answered = self._answered or bool(answer)
+        if self.silent:
+            answer.clear()
+        if "event_code" not in answer:
+            return
+        shown = code, level = round(answer["event_code"]), round(answer.get("event_level", 0))
+        if shown != self._shown and 0 < level < len(LEVELS):
+            name, detail = EVENT_NAMES.get(code, f"event-{code}"), f"Code {code} in Status."
+            self._events.append(run_event(self._now_s, "controller", LEVELS[level], name, detail))
+        self._shown = shown
+
+    def restart(self) -> None:
+        """Not possible from here."""
+        raise RigError(CANNOT_RESTART)
+
+    def take_events(self) -> list[RunEvent]:
+        """The events since the last call."""
+        events, self._events = self._events, []
+        return events
+
+    def estimates(self) -> dict[str, float]:
+        """None cross the link."""
+        return {}
+
+    def close(self) -> None:
+        """Say so if nobody was there."""
+        if not self._answered:
+            level, detail = "fault" if self._required else "warning", "No controller ever answered."
+            self._events.append(run_event(self._now_s, "rig", level, "no-controller", detail))

@@ -1,0 +1,39 @@
+"""A run's signals as a file of arrays, written when the run ends."""
+
+import zipfile
+import zlib
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from rigs.errors import InputError
+from rigs.results.result import Series
+
+FORMAT = 1
+SIGNALS_FILE = "signals.npz"
+
+
+def save_signals(path: Path, signals: Mapping[str, Series]) -> None:
+    """Store each signal's values under `CLOCK/name`, and each distinct clock once."""
+    arrays: dict[str, Any] = {"format": FORMAT}
+    clocks: dict[bytes, str] = {}
+    for name, (time_s, values) in signals.items():
+        clock = clocks.setdefault(time_s.tobytes(), f"clock{len(clocks)}")
+        arrays[clock], arrays[f"{clock}/{name}"] = time_s, values
+    np.savez(path, **arrays)
+
+
+def load_signals(path: Path) -> dict[str, Series]:
+    """The signals that `save_signals` stored."""
+    try:
+        with np.load(path, allow_pickle=False) as stored:
+            if (found := int(stored["format"])) != FORMAT:
+                cause = f"format {found} is not known; this drawbar reads {FORMAT}"
+                raise InputError.at(path, None, cause)
+            names = [key.split("/", 1) for key in stored if "/" in key]
+            clocks = {clock: stored[clock] for clock in {clock for clock, _ in names}}
+            return {name: Series(clocks[clock], stored[f"{clock}/{name}"]) for clock, name in names}
+    except (OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile, zlib.error) as error:
+        raise InputError.at(path, None, f"the signals cannot be read: {error}") from None

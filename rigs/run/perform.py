@@ -1,0 +1,57 @@
+"""Run a scenario to its end, or until someone stops it, and keep what has run."""
+
+import math
+from collections.abc import Callable, Iterable
+from contextlib import ExitStack
+from pathlib import Path
+
+from rigs.cli.common import tell
+from rigs.errors import RigError
+from rigs.loop import Simulation
+from rigs.loop.helper import Connector
+from rigs.realtime.pacer import Pacer, describe_priority, real_time
+from rigs.realtime.signals import stop_requests
+from rigs.results.folder import finish_run_folder
+from rigs.results.result import Result
+from rigs.scenario import Scenario
+
+LOCKSTEP_SLICE_S, REAL_TIME_SLICE_S = 5.0, 0.1
+
+Watcher = Callable[[Simulation], None]
+
+
+def perform(
+    scenario: Scenario,
+    link: str | Connector,
+    *,
+    realtime: bool = False,
+    folder: Path | None = None,
+    watchers: Iterable[Watcher] = (),
+) -> Result:
+    """`folder` has been begun already. Watchers are called now and then, between ticks."""
+    pacer = Pacer(1 / scenario.controller.rate_hz) if realtime else None
+    with stop_requests() as stops:
+        simulation = Simulation(scenario, link, pacer=pacer, folder=folder, signals=bool(folder))
+        with simulation, ExitStack() as pacing:
+            if realtime:
+                tell(describe_priority(pacing.enter_context(real_time())))
+            try:
+                while not simulation.ended and not stops:
+                    simulation.advance(REAL_TIME_SLICE_S if realtime else LOCKSTEP_SLICE_S)
+                    for watcher in watchers:
+                        watcher(simulation)
+            except RigError as error:
+                simulation.note("fault", "rig-failed", str(error))
+        result = simulation.result(aborted=bool(stops) and not simulation.ended)
+        if folder:
+            finish_run_folder(result, folder)
+    return result
+
+
+def share_done(simulation: Simulation) -> float:
+    """How much of the run is behind it, by time or by distance, whichever will end it."""
+    setup = simulation.setup
+    start_m = setup.position_m or sum(vehicle.length_m for vehicle in setup.vehicles)
+    gone_m = simulation.plant.truth()["position_m"] - start_m
+    by_distance = gone_m / max(setup.route.length_m - start_m, 1.0)
+    return min(max(simulation.time_s / (setup.duration_s or math.inf), by_distance, 0.0), 1.0)

@@ -1,0 +1,29 @@
+"""A run as a command makes it: watched while it goes, and printed when it ends."""
+
+from pathlib import Path
+
+from rigs.cli.common import EXIT_CODES, print_json
+from rigs.links.mqtt_options import MqttOptions
+from rigs.loop.helper import Connector
+from rigs.run.display import print_result, progress_watcher
+from rigs.run.perform import perform
+from rigs.run.telemetry import mqtt_watchers
+from rigs.scenario import Scenario
+
+
+def perform_and_print(
+    scenario: Scenario,
+    link: str | Connector,
+    realtime: bool,
+    folder: Path | None,
+    mqtt: MqttOptions,
+    as_json: bool,
+) -> int:
+    """Return the exit code of the run's verdict."""
+    with progress_watcher(scenario.name) as bar, mqtt_watchers(mqtt, scenario.name) as others:
+        result = perform(scenario, link, realtime=realtime, folder=folder, watchers=[bar, *others])
+    if as_json:
+        print_json(result.summary)
+    else:
+        print_result(result, folder)
+    return EXIT_CODES[result.summary["verdict"]]

@@ -1,0 +1,1 @@
+"""The controller as a service on a box beside the locomotive."""
