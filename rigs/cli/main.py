@@ -3,6 +3,7 @@
 import os
 import sys
 from collections.abc import Sequence
+from importlib import metadata
 
 from cyclopts import App, CycloptsError
 
@@ -30,17 +31,24 @@ COMMANDS = {
     "benchmark": ("rigs.benchmark.command:benchmark", "Measure speed and loop timing."),
 }
 
-app = App(
-    name="drawbar",
-    help="A controller and test rig for helper locomotives.\n\nExample: drawbar run",
-    result_action="return_value",
-)
-for order, (name, (target, summary)) in enumerate(COMMANDS.items()):
-    app.command(target, name=name, help=summary, sort_key=order)
+
+def build_app(chosen: str | None = None) -> App:
+    """The summaries spare loading every command for the list; the chosen one has its own help."""
+    app = App(
+        name="drawbar",
+        help="A controller and test rig for helper locomotives.\n\nExample: drawbar run",
+        version=lambda: metadata.version("drawbar"),
+        result_action="return_value",
+    )
+    for order, (name, (target, summary)) in enumerate(COMMANDS.items()):
+        app.command(target, name=name, help=None if name == chosen else summary, sort_key=order)
+    return app
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run one command and return its exit code."""
+    arguments = sys.argv[1:] if arguments is None else arguments
+    app = build_app(next(iter(arguments), None))
     try:
         return int(app(arguments, exit_on_error=False) or 0)
     except CycloptsError:

@@ -12,6 +12,7 @@ from rigs.recording.layout import ENDING
 from rigs.recording.signals import SIGNALS_FILE, save_signals
 from rigs.results.result import Result
 from rigs.scenario import Scenario
+from rigs.scenario.to_plant import plant_setup
 
 SCENARIO_FILE, SUMMARY_FILE, REPORT_FILE = "scenario.toml", "summary.json", "report.html"
 RESOLVED_MARK = "# Resolved by drawbar for the run in this folder.\n"
@@ -42,6 +43,7 @@ def new_folder(name: str) -> Path:
 
 def begin_run_folder(scenario: Scenario, folder: Path | None) -> Path:
     """Make the folder ready before the run, replacing an earlier run's files and no others."""
+    plant_setup(scenario)  # a scenario that cannot run leaves no folder, and replaces none
     folder = folder or new_folder(scenario.name)
     resolved = folder / SCENARIO_FILE
     try:

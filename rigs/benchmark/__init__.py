@@ -1,0 +1,1 @@
+"""Speed and loop timing, each measured beside a baseline."""
