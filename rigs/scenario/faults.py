@@ -8,7 +8,7 @@ from pydantic import field_validator, model_validator
 from rigs.files.validation import BadValueError, Keys, Number, shown, suggest
 from rigs.scenario.settings import Ordinal, Seconds
 
-_MESSAGES = ("Couplers", "Axles1", "Pipe", "Locomotive", "Position", "Radio", "Demand", "Status")
+_AXLES_IN_A_MESSAGE = 2
 
 
 class Value(NamedTuple):
@@ -58,6 +58,12 @@ KINDS = {
 }
 
 
+def _wanted_message(target: str | int) -> str | None:
+    from firmware_bridge import MESSAGES
+
+    return None if target in MESSAGES else f"a message's name ({', '.join(MESSAGES)})"
+
+
 class Fault(Keys):
     """Something that goes wrong at `at_s`, at the helper unit `helper` if it strikes one."""
 
@@ -98,6 +104,8 @@ class Fault(Keys):
             found = "" if self.target is None else f", not {shown(self.target)}"
             raise BadValueError(f"{self.kind} takes {wanted}{found}", "target")
         value = KINDS[self.kind].value
+        if self.value is not None and value is None:
+            raise BadValueError(f"{self.kind} takes no value", "value")
         if value and self.value is not None and not value.low <= self.value <= value.high:
             bounds = f"from {value.low:,.10g} to {value.high:,.10g}"
             raise BadValueError(f"is {value.meaning}, {bounds}, not {self.value:g}", "value")
@@ -111,8 +119,7 @@ class Fault(Keys):
         if strikes == "gauge":
             return None if target in ("front", "rear") else "front or rear"
         if strikes == "message":
-            known = target in (None, *_MESSAGES) or re.fullmatch(r"Axles[1-9]\d?", str(target))
-            return None if known else f"a message's name ({', '.join(_MESSAGES)})"
+            return None if target is None else _wanted_message(target)
         counted = isinstance(target, int) and target >= 1
         return None if counted else f"the {strikes}'s number, from 1"
 
@@ -126,6 +133,12 @@ class Fault(Keys):
             if self.helper > len(unit_axles):
                 raise BadValueError(f"the last helper unit is number {len(unit_axles)}", "helper")
             counts["axle"] = unit_axles[self.helper - 1]
+            messages = -(-counts["axle"] // _AXLES_IN_A_MESSAGE)
+            if (
+                strikes == "message"
+                and int("0" + str(self.target).partition("Axles")[2]) > messages
+            ):
+                raise BadValueError(f"this helper's last axles are in Axles{messages}", "target")
         if strikes and isinstance(self.target, int) and self.target > counts[strikes]:
             cause = f"the last {strikes} is number {counts[strikes]}, not {shown(self.target)}"
             raise BadValueError(cause, "target")

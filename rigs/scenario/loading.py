@@ -33,10 +33,16 @@ def load_scenario(
     return scenario
 
 
-def load_train(path: Path | str) -> Scenario:
+def load_train(path: Path | str, train_id: str | None = None) -> Scenario:
     """A consist's table or a railtoolkit train as a scenario that holds nothing else."""
     draft = Draft(str(path), {"name": Path(path).stem}, [])
-    return Scenario.from_draft(draft, {"train.file": str(path)}, Origin(str(path)))
+    keys = {"train.file": str(path), "train.id": train_id}
+    return Scenario.from_draft(draft, keys, Origin(str(path)))
+
+
+def load_vehicles(entries: list[Data], source: str) -> Scenario:
+    """Entries of the catalogue's stock as a scenario. `source` stands for a file in messages."""
+    return Scenario.from_draft(Draft(source, {}, []), {"train.vehicles": entries}, Origin(source))
 
 
 def read_draft(path: Path) -> Draft:

@@ -10,7 +10,7 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from rigs.files.routes import read_route
-from rigs.files.track import MAX_GRADE_PERMILLE, Section, SurveyPoint
+from rigs.files.track import MAX_GRADE_PERMILLE, RouteFile, Section, SurveyPoint
 from rigs.files.validation import BadValueError, Flag, Keys, Number, require_rising, validate
 from rigs.scenario.smoothing import Stretch, smoothed
 
@@ -94,5 +94,9 @@ def _profile(route: Route) -> Profile:
 
 def load_route(path: Path | str, **keys: object) -> Route:
     """A route file of any form as a `route` table, with further keys such as `reverse`."""
-    found = read_route(path)
+    return route_of(read_route(path), path, **keys)
+
+
+def route_of(found: RouteFile, path: Path | str, **keys: object) -> Route:
+    """The `route` table of a file that has been read."""
     return validate(Route, {"sections": found.sections, "survey": found.survey, **keys}, path)

@@ -1,5 +1,6 @@
 """The `gear` and `stock` tables."""
 
+from collections.abc import Sequence
 from typing import Annotated, Literal, Self, get_args
 
 from pydantic import Field, field_validator, model_validator
@@ -45,6 +46,12 @@ class GearPoint(Keys):
         return self
 
 
+def points_from_zero(curve: Sequence[GearPoint]) -> list[tuple[float, float, float]]:
+    """A curve's points as plain figures. One that starts later is joined to the origin."""
+    points = [(point.travel_mm, point.loading_kn, point.unloading_kn) for point in curve]
+    return points if points[0][0] == 0 else [(0.0, 0.0, 0.0), *points]
+
+
 class Gear(Keys):
     """One whole connection, from two stiffnesses and a travel or from a curve."""
 
@@ -76,13 +83,11 @@ class Gear(Keys):
 
     def points(self) -> list[tuple[float, float, float]]:
         """Travel in mm with the loading and unloading force in kN, from zero travel."""
-        if self.curve is None:
-            travel = self.travel_mm or 0.0
-            loading, unloading = self.loading_mn_per_m or 0.0, self.unloading_mn_per_m or 0.0
-            points = [(travel, loading * travel, unloading * travel)]
-        else:
-            points = [(at.travel_mm, at.loading_kn, at.unloading_kn) for at in self.curve]
-        return points if points[0][0] == 0 else [(0.0, 0.0, 0.0), *points]
+        if self.curve:
+            return points_from_zero(self.curve)
+        travel = self.travel_mm or 0.0
+        loading, unloading = self.loading_mn_per_m or 0.0, self.unloading_mn_per_m or 0.0
+        return [(0.0, 0.0, 0.0), (travel, loading * travel, unloading * travel)]
 
 
 class Resistance(Keys):

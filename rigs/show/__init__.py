@@ -1,0 +1,1 @@
+"""Saying how an input file was understood."""
