@@ -10,6 +10,13 @@ from plant_model.formulas import KMH_PER_M_PER_S
 class RangeWarning(UserWarning):
     """A formula was used outside the range in which it is known to hold."""
 
+    def __init__(self, formula: str, misuse: str) -> None:
+        super().__init__(formula, misuse)
+        self.formula, self.misuse = formula, misuse
+
+    def __str__(self) -> str:
+        return f"{self.formula} {self.misuse}"
+
 
 def warn_outside(formula: str, value: float, low: float, high: float, unit: str) -> None:
     """Warn, naming the range, unless the value lies within it."""
@@ -17,8 +24,8 @@ def warn_outside(formula: str, value: float, low: float, high: float, unit: str)
     if low - slack <= value <= high + slack:
         return
     span = f"from {low:g} {unit} up" if math.isinf(high) else f"from {low:g} to {high:g} {unit}"
-    message = f"{formula} holds {span}, and was used at {value:.4g} {unit}"
-    warnings.warn(message, RangeWarning, stacklevel=3)
+    misuse = f"holds {span}, and was used at {value:.4g} {unit}"
+    warnings.warn(RangeWarning(formula, misuse), stacklevel=3)
 
 
 def warn_above_speed(formula: str, speed_m_per_s: float, top_kmh: float) -> None:

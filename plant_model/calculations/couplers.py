@@ -8,22 +8,14 @@ import numpy as np
 from plant_model.calculations.train import Floats, Train
 from plant_model.stock import Vehicle
 
-_EMPTY_AXLE_LOAD_KG = 7500.0
-
 
 @dataclass(frozen=True)
 class CouplerLimits:
-    """The forces that a vehicle's couplers may carry. The defaults are typical."""
+    """The forces that a vehicle's couplers may carry. The defaults are typical of a loaded one."""
 
     starting_draft_n: float = 930e3
     running_draft_n: float = 1270e3
     buff_n: float = 980e3
-
-    @classmethod
-    def typical(cls, vehicle: Vehicle) -> "CouplerLimits":
-        """Half the compression that a loaded wagon bears lifts an empty one off the rails."""
-        empty = vehicle.mass_kg / vehicle.axles <= _EMPTY_AXLE_LOAD_KG
-        return cls(buff_n=490e3) if empty else cls()
 
 
 @dataclass(frozen=True)
@@ -47,7 +39,7 @@ def coupler_loads(
     grade: float,
     speed_m_per_s: float,
     starting_grade: float,
-    limits: Callable[[Vehicle], CouplerLimits] = CouplerLimits.typical,
+    limits: Callable[[Vehicle], CouplerLimits] = lambda _: CouplerLimits(),
 ) -> list[CouplerLoad]:
     """The load on the couplers with `helper` behind vehicle 1, 2, … of a train that lacks it.
 

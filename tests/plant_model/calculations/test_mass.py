@@ -92,8 +92,3 @@ def test_a_helper_may_stand_neither_too_far_forward_nor_too_far_back():
     allowed = [wagons_ahead for wagons_ahead, load in enumerate(loads) if load.allowed]
     # Each wagon takes 10.7 kN to start, and each locomotive moves 80 of them.
     assert allowed == list(range(160 - math.floor(930 / 10.709), 80 + math.floor(490 / 10.9) + 1))
-
-
-def test_empty_wagons_bear_less_compression():
-    assert CouplerLimits.typical(wagon(24)).buff_n == 490e3
-    assert CouplerLimits.typical(wagon(84)).buff_n == 980e3

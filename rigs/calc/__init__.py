@@ -1,0 +1,1 @@
+"""`drawbar calc`: the traction and shunting calculations, with their working."""

@@ -1,0 +1,76 @@
+"""The route that a calculation is about: from a file of any form, or from a scenario."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from cyclopts import Parameter
+
+from plant_model.calculations.profile import Stretch
+from plant_model.route import Route
+from rigs.calc.flags import NotNegative, Switch
+from rigs.calc.trains import form_named
+from rigs.errors import InputError
+from rigs.files.routes import read_route
+from rigs.files.validation import validate
+from rigs.scenario import Scenario, route
+from rigs.scenario.draft import Origin
+from rigs.scenario.loading import find_scenario, read_draft
+from rigs.scenario.to_plant import plant_route
+
+# A scenario is not whole without a train, and a file may hold only a route.
+_ANY_TRAIN = {"train": {"vehicles": [{"stock": "wagon-empty"}], "position_m": 0}}
+
+
+@Parameter(name="*", group="Route")
+@dataclass(frozen=True, kw_only=True)
+class RouteFlags:
+    """
+    Parameters
+    ----------
+    route
+        A route's file (CSV, railtoolkit YAML, TTOBench JSON or GPX), or a scenario whose route
+        to take. The default is the route of the train's scenario, or of the demonstration.
+    reverse
+        Run it from the other end.
+    smooth_m
+        The length over which surveyed heights are averaged; 200 unless the scenario says.
+    route_id
+        The path to take from a railtoolkit file that has several.
+    """
+
+    route: str | None = None
+    reverse: Switch = False
+    smooth_m: NotNegative | None = None
+    route_id: str | None = None
+
+    def chosen(self, scenario: Scenario | None = None) -> tuple[Route, str]:
+        """The route, and what to call it."""
+        source = self.route or (scenario.source if scenario else "demo")
+        keys = {} if self.smooth_m is None else {"smooth_m": self.smooth_m}
+        if form_named(self.route) != "toml":
+            read = read_route(source, self.route_id)
+            line = route.route_of(read, source, reverse=self.reverse, **keys)
+        elif self.route_id:
+            raise InputError("--route-id picks a path from a railtoolkit file given as --route")
+        else:
+            own = scenario.route if scenario and not self.route else _route_in(source)
+            turned = {"reverse": own.reverse != self.reverse}
+            line = validate(route.Route, dict(own) | keys | turned, source)
+        found = plant_route(line)
+        if math.isinf(found.length_m):
+            raise InputError.at(source, None, "gives no route; name one with --route FILE")
+        return found, f"{source}, reversed" if self.reverse else source
+
+
+def _route_in(source: str) -> route.Route:
+    draft = read_draft(find_scenario(source))
+    draft.data = {"route": draft.data.get("route", {})}
+    return Scenario.from_draft(draft, _ANY_TRAIN, Origin(source)).route
+
+
+def heights(stretches: list[Stretch]) -> tuple[list[float], list[float]]:
+    """The distance and the height above the start at each change of grade."""
+    ends_m = [stretch.start_m + stretch.length_m for stretch in stretches]
+    rises_m = [stretch.grade * stretch.length_m for stretch in stretches]
+    return [0.0, *ends_m], np.cumsum([0.0, *rises_m]).tolist()
