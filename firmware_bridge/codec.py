@@ -78,9 +78,10 @@ class Encoder:
                 values[name] = (lowest if raw < lowest else highest) * si_per_count
         return values
 
-    def skip_to(self, layout: Layout, tick: int) -> None:
-        """Carry on as if this message had been sent at every tick up to this one."""
+    def skip_to(self, layout: Layout, tick: int) -> int:
+        """Carry on as if this message had gone at every tick up to this; give its `counter_hz`."""
         self._last[layout] = tick
+        return self._counter_hz if tick - self._first[layout] >= STARTING_COUNTS else 0
 
     def _protect(self, layout: Layout, payload: int, tick: int) -> Frame:
         last = self._last.get(layout)
@@ -133,9 +134,9 @@ class Decoder:
                 rejected[layout.name, trouble] = None
         return Received(signals, tuple(sorted(rejected)))
 
-    def skip_to(self, layout: Layout, tick: int, now_s: float) -> None:
+    def skip_to(self, layout: Layout, tick: int, counter_hz: int, now_s: float) -> None:
         """Carry on as if this message had arrived on time at every tick up to this one."""
-        self._streams[layout.frame_id][1].anchor(tick % COUNTS, now_s)
+        self._streams[layout.frame_id][1].anchor(tick % COUNTS, counter_hz, now_s)
 
 
 def _unpack(layout: Layout, data: bytes, signals: dict[str, float]) -> bool:

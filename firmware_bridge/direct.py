@@ -55,7 +55,7 @@ class _Lane:
         else:
             self.catch_up()
             self._sender.send(values, now_s)
-            self._names = names
+            self._names = [name for name in names if self._fields[name][0].every_tick]
             # A tick sent twice leaves the counters ahead of the clock.
             self.always_framed |= tick <= self._tick != 0
             self._unread_ticks += 1
@@ -71,7 +71,7 @@ class _Lane:
             return Received(values, ())
         self.catch_up()
         received = self._receiver.receive(now_s)
-        whole = not received.rejected and len(received.signals) == len(self._names)
+        whole = not received.rejected and all(name in received.signals for name in self._names)
         self._steady = whole and in_time and self._unread_ticks == 1 and not self.always_framed
         self._unread_ticks = 0
         return received
@@ -80,8 +80,8 @@ class _Lane:
         """Bring the counters at both ends to where framing every tick would have left them."""
         if self._skipped_ticks:
             for layout in {self._fields[name][0] for name in self._names}:
-                self.encoder.skip_to(layout, self._read_tick)
-                self.decoder.skip_to(layout, self._read_tick, self._read_s)
+                counter_hz = self.encoder.skip_to(layout, self._read_tick)
+                self.decoder.skip_to(layout, self._read_tick, counter_hz, self._read_s)
                 self.skipped_frames += self._skipped_ticks
             self._skipped_ticks = 0
         if self._unread is not None:
@@ -122,12 +122,7 @@ class _Queues:
 class _DirectEndpoint:
     def __init__(self, framed: FramedEndpoint, outgoing: _Lane, incoming: _Lane) -> None:
         self._framed, self._outgoing, self._incoming = framed, outgoing, incoming
-
-    def send(self, signals: Mapping[str, float], now_s: float) -> None:
-        self._outgoing.send(signals, now_s)
-
-    def receive(self, now_s: float) -> Received:
-        return self._incoming.receive(now_s)
+        self.send, self.receive = outgoing.send, incoming.receive
 
     def health(self) -> dict[str, int]:
         self._outgoing.catch_up()

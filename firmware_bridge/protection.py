@@ -36,6 +36,7 @@ class Sequence:
     __slots__ = (
         "_at_s",
         "_counter",
+        "_counter_hz",
         "_cycle_s",
         "_held_lag_s",
         "_lag_s",
@@ -52,13 +53,14 @@ class Sequence:
         # Frames are seen only at ticks, which may add a period to any delay.
         self._limit_s = TOLERATED_DELAY_S + 1.25 * period_s
         self._counter: int | None = None
+        self._counter_hz = 0
         self._stray: int | None = None
         self._at_s = self._lag_s = self._held_lag_s = 0.0
 
     def judge(self, counter: int, counter_hz: int, now_s: float) -> str | None:
         """None for a good frame, `LOST` for a good one after a gap, or why it is refused."""
         if self._counter is None:
-            self.anchor(counter, now_s)
+            self.anchor(counter, counter_hz, now_s)
             return None
         steps = (counter - self._counter) % COUNTS
         if steps == 0:
@@ -71,15 +73,17 @@ class Sequence:
             return refusal
         return LOST if steps > ceil(self._period_s * counter_hz - 1e-6) else None
 
-    def anchor(self, counter: int, now_s: float) -> None:
+    def anchor(self, counter: int, counter_hz: int, now_s: float) -> None:
         """Take this frame to be on time."""
-        self._counter, self._at_s, self._stray = counter, now_s, None
+        self._counter, self._counter_hz, self._at_s, self._stray = counter, counter_hz, now_s, None
         self._lag_s = self._held_lag_s = 0.0
 
     def _judge_count(self, counter: int, steps: int, now_s: float) -> str | None:
-        if steps >= COUNTS // 2 and not self._has_restarted(counter, 0, now_s):
+        # From a sender that had a clock, a plain count announces a new one.
+        behind = steps >= COUNTS // 2 and not self._counter_hz
+        if behind and not self._has_restarted(counter, 0, now_s):
             return REPEATED
-        self.anchor(counter, now_s)
+        self.anchor(counter, 0, now_s)
         return None
 
     def _judge_clock(self, counter: int, steps: int, counter_hz: int, now_s: float) -> str | None:
@@ -88,28 +92,32 @@ class Sequence:
         # The counter wraps, so the lag is known only within a turn; little of that is earliness.
         early_s = 2 * self._period_s + 1 / counter_hz + drift_s
         lag_s = self._lag_s + elapsed_s - steps / counter_hz
-        lag_s = (lag_s + early_s) % (COUNTS / counter_hz) - early_s
-        if lag_s - drift_s <= self._limit_s and not self._held_lag_s:
-            self.anchor(counter, now_s)
-            if lag_s > drift_s:
-                self._lag_s = lag_s - drift_s
-            return None
-        if lag_s <= self._lag_s + self._limit_s or self._follows_on(steps, counter_hz):
-            return self._track_delay(counter, lag_s, drift_s, now_s)
+        if lag_s >= -early_s:
+            lag_s = (lag_s + early_s) % (COUNTS / counter_hz) - early_s
+            if lag_s <= self._lag_s + self._limit_s + drift_s or self._follows_on(
+                steps, counter_hz
+            ):
+                return self._track_lag(counter, counter_hz, lag_s, drift_s, now_s)
         if self._has_restarted(counter, counter_hz, now_s):
-            self.anchor(counter, now_s)
+            self.anchor(counter, counter_hz, now_s)
             return None
         return REPEATED if steps >= COUNTS // 2 else LATE
 
-    def _track_delay(self, counter: int, lag_s: float, drift_s: float, now_s: float) -> str | None:
+    def _track_lag(
+        self, counter: int, counter_hz: int, lag_s: float, drift_s: float, now_s: float
+    ) -> str | None:
         """Drift may explain a lag that creeps up, but must never wear away a delay once seen."""
-        held_s = min(self._held_lag_s, lag_s) if self._held_lag_s else lag_s
-        self.anchor(counter, now_s)
-        self._lag_s = max(0.0, held_s, lag_s - drift_s)
-        if self._lag_s <= self._limit_s:
-            return None
-        self._held_lag_s = held_s
-        return LATE
+        held_s = self._held_lag_s
+        self.anchor(counter, counter_hz, now_s)
+        if lag_s > drift_s:
+            held_s = min(held_s, lag_s)
+            self._lag_s = max(held_s, lag_s - drift_s)
+            if self._lag_s > self._limit_s:
+                if not held_s:
+                    held_s = self._lag_s = lag_s
+                self._held_lag_s = held_s
+                return LATE
+        return None
 
     def _has_restarted(self, counter: int, counter_hz: int, now_s: float) -> bool:
         """Believe a counter that fits nothing once the old stream has ended and a second agrees."""

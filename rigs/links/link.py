@@ -107,7 +107,7 @@ def build_link(table: LinkTable, folder: Path, refuse: Refuse) -> Link:
         channel, options["host"], options["port"] = _socketcand_bus(table, refuse)
     elif table.channel.isdecimal():
         channel = int(channel)  # several vendors' drivers number their channels
-    database = _read_dbc(folder / table.dbc) if table.dbc else None
+    database = read_dbc(folder / table.dbc) if table.dbc else None
     lines = _lines(table, refuse)
     link = Link(table.interface, channel, bitrate, baud, options, database, table.fixed, lines)
     for name in table.fixed:
@@ -178,7 +178,7 @@ def _lines(table: LinkTable, refuse: Refuse) -> tuple[Line, ...]:
     return tuple(lines)
 
 
-def _read_dbc(path: Path) -> Database:
+def read_dbc(path: Path) -> Database:
     text = read_text(path)
     database = Database(strict=False)
     try:

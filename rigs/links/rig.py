@@ -142,9 +142,8 @@ def _device_signal(name: str, link: Link, refuse: Callable[..., InputError]) -> 
 
 
 def _check_unshared(route: Route, others: list[Route], refuse: Callable[..., InputError]) -> None:
-    for other in others:
-        if other.device_signal == route.device_signal:
-            raise refuse("signal", f"{route.device_signal} is already wired to {other.signal}")
+    if any(other.device_signal == route.device_signal for other in others):
+        raise refuse("signal", f"{route.device_signal} is already wired to another signal")
 
 
 def _turn_round(route: Route, table: SignalTable) -> Route:

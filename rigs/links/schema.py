@@ -16,10 +16,10 @@ class LinkTable(Keys):
     channel: str
     bitrate: Rate | None = None
     baud: Rate | None = None
-    options: dict[str, bool | int | float | str] = {}
+    options: dict[str, bool | int | float | str] = Field(default_factory=dict)
     dbc: str | None = None
-    fixed: dict[str, Number] = {}
-    lines: list[str] = []
+    fixed: dict[str, Number] = Field(default_factory=dict)
+    lines: tuple[str, ...] = ()
     decimal: Literal[".", ","] = "."
 
 
@@ -38,5 +38,5 @@ class RigFile(Keys):
     format: Literal[1]
     leading_end: Literal["front", "rear"] = "front"
     link: Annotated[dict[str, LinkTable], Field(min_length=1)]
-    input: dict[str, SignalTable] = {}
-    output: dict[str, SignalTable] = {}
+    input: dict[str, SignalTable] = Field(default_factory=dict)
+    output: dict[str, SignalTable] = Field(default_factory=dict)
