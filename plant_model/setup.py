@@ -71,5 +71,7 @@ class PlantSetup:
     duration_s: float | None = None
     step_s: float = 0.005
     seed: int = 0
+    speeds_m_per_s: tuple[float, ...] | None = None  # each vehicle's own, for impacts
+    slack_range_m: tuple[float, float] | None = None  # draw each connection's free play from it
     watched_connections: tuple[int, ...] = ()  # counted from 1; their forces are kept over time
     sample_s: float = 0.1

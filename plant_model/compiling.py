@@ -1,0 +1,172 @@
+"""Compiling the kernel, and keeping the result between runs.
+
+numba's cache notices an edit only in the file of the cached function, so each state of all the
+kernel's sources gets a folder of its own.
+"""
+
+import hashlib
+import os
+import shutil
+import sys
+import tempfile
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from functools import cache
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from platformdirs import user_cache_path
+
+from plant_model.kernel.records import Record, layout
+from plant_model.kernel.state import State
+from plant_model.kernel.tables import (
+    EffortRow,
+    GearPiece,
+    Limit,
+    Logs,
+    ScriptLine,
+    Section,
+    Tables,
+    Tally,
+    TrainTruth,
+    UnitTruth,
+)
+
+FINISHED = "finished"
+KEPT_KERNELS = 8
+
+
+class Kernel(NamedTuple):
+    """The compiled entries. They check no types, which makes a call ten times as cheap."""
+
+    advance: Callable[..., bool]
+    measure: Callable[..., None]
+    command: Callable[..., None]
+    order: Callable[..., None]
+    part: Callable[..., None]
+    describe: Callable[..., None]
+    close: Callable[..., None]
+
+
+_lock = threading.Lock()
+
+
+def needs_compiling() -> bool:
+    """Whether the first plant of this process would have to wait for the compiler."""
+    if _build.cache_info().currsize:
+        return False
+    folder = _cache_folder()
+    return folder is None or not (folder / FINISHED).exists()
+
+
+def compile_kernel() -> None:
+    """Compile the kernel, or load it from the cache, so that no later call has to."""
+    load_kernel()
+
+
+def load_kernel() -> Kernel:
+    """The kernel, compiled at most once."""
+    with _lock:
+        return _build()[0]
+
+
+@cache
+def _build() -> tuple[Kernel, list[Any]]:
+    """The entries, and the dispatchers that keep their code alive."""
+    import numba
+
+    from plant_model.kernel import entries
+    from plant_model.kernel.jit import OPTIONS
+
+    folder = _cache_folder()
+    users_folder, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder or "")
+    try:
+        compiler = numba.njit(cache=folder is not None, **OPTIONS)
+        dispatchers = [compiler(getattr(entries, name)) for name in Kernel._fields]
+    finally:
+        numba.config.CACHE_DIR = users_folder
+    signatures = _signatures()
+    kernel = Kernel(*(_compile(each, signatures[each.__name__]) for each in dispatchers))
+    if folder is not None:
+        _finish(folder)
+    return kernel, dispatchers
+
+
+def _compile(dispatcher: Any, signature: tuple[Any, ...]) -> Any:
+    """A damaged cache or a full disk costs time, and nothing else."""
+    try:
+        return dispatcher.compile(signature)
+    except Exception:
+        from numba import njit
+
+        from plant_model.kernel.jit import OPTIONS
+
+        shutil.rmtree(dispatcher.stats.cache_path or "", ignore_errors=True)
+        dispatcher.uncached = njit(**OPTIONS)(dispatcher.py_func)
+        return dispatcher.uncached.compile(signature)
+
+
+def _signatures() -> dict[str, tuple[Any, ...]]:
+    from numba import boolean, float64, from_dtype, int64, types
+
+    def rows(record: type[Record]) -> Any:
+        return from_dtype(layout(record))[::1]
+
+    plants, grid = rows(State), float64[:, ::1]
+    tables = [rows(each) for each in (Section, Limit, ScriptLine, EffortRow, GearPiece)]
+    logs = [rows(Tally), grid, grid, rows(TrainTruth), rows(UnitTruth), int64[::1], grid]
+    return {
+        "advance": (plants, types.NamedTuple(tables, Tables), types.NamedTuple(logs, Logs), int64),
+        "measure": (plants, int64, float64[::1]),
+        "command": (plants, int64, float64, int64, boolean, int64),
+        "order": (plants, rows(ScriptLine)),
+        "part": (plants, int64),
+        "describe": (plants, rows(TrainTruth), rows(UnitTruth)),
+        "close": (rows(Tally),),
+    }
+
+
+def _sources_key() -> str:
+    package = Path(__file__).parent
+    digest = hashlib.sha256(f"{package} {sys.version} {version('numba')}".encode())
+    for source in (Path(__file__), package / "formulas.py", *sorted(package.glob("kernel/*.py"))):
+        digest.update(source.read_bytes())
+    return digest.hexdigest()[:20]
+
+
+def _cache_roots() -> Iterator[Path]:
+    if chosen := os.environ.get("NUMBA_CACHE_DIR"):
+        yield Path(chosen) / "drawbar"
+    with suppress(RuntimeError, KeyError):  # a user with no home
+        if (home := user_cache_path("drawbar")).is_absolute():
+            yield home
+    if hasattr(os, "getuid"):
+        with suppress(OSError):
+            # A cache is code, so a shared folder must not hold one that another user could write.
+            private = Path(tempfile.gettempdir()) / f"drawbar-{os.getuid()}"
+            private.mkdir(mode=0o700, exist_ok=True)
+            status = private.lstat()
+            if status.st_uid == os.getuid() and not status.st_mode & 0o077:
+                yield private
+
+
+@cache
+def _cache_folder() -> Path | None:
+    name = f"kernel-{_sources_key()}"
+    for root in _cache_roots():
+        with suppress(OSError):
+            (root / name).mkdir(parents=True, exist_ok=True)
+            tempfile.TemporaryFile(dir=root / name).close()
+            return root / name
+    return None
+
+
+def _finish(folder: Path) -> None:
+    """Mark the folder as whole and in use, and drop those that have long been unused."""
+    with suppress(OSError):
+        (folder / FINISHED).touch()
+        marks = sorted(folder.parent.glob(f"kernel-*/{FINISHED}"), key=os.path.getmtime)
+        for mark in marks[:-KEPT_KERNELS]:
+            shutil.rmtree(mark.parent, ignore_errors=True)

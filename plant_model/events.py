@@ -1,0 +1,57 @@
+"""The kernel's events, put into words."""
+
+from collections import Counter
+
+from plant_model.formulas import KMH_PER_M_PER_S
+from plant_model.kernel import state as kernel
+from plant_model.kernel.state import Event, Watch
+from plant_model.outputs import PlantEvent
+
+MOST_OF_A_NAME = 500
+
+
+class EventLog:
+    """The events so far, with a bounded number of each name."""
+
+    def __init__(self) -> None:
+        self.events: list[PlantEvent] = []
+        self._counts: Counter[str] = Counter()
+
+    def collect(self, watch: Watch) -> None:
+        """Take over what the kernel has noted."""
+        for index in range(watch.event_count):
+            event = _in_words(watch.events[index])
+            self._counts[event.name] += 1
+            if self._counts[event.name] == MOST_OF_A_NAME:
+                event = event._replace(detail=f"{event.detail} Further ones are not listed.")
+            if self._counts[event.name] <= MOST_OF_A_NAME:
+                self.events.append(event)
+        watch.event_count = 0
+
+
+def _in_words(event: Event) -> PlantEvent:
+    at_s, place, number = event.at_s, f"at {event.position_m:.0f} m", event.subject + 1
+    speed = f"{event.value * KMH_PER_M_PER_S:.0f} km/h"
+    match event.kind:
+        case kernel.STALL:
+            detail = f"The train stalled {place}: {event.value:.0f} s with no progress."
+            return PlantEvent(at_s, "fault", "stall", detail)
+        case kernel.OVER_LIMIT | kernel.OVER_HOLD:
+            bound = "the limit" if event.kind == kernel.OVER_LIMIT else "the speed to hold"
+            detail = f"{speed} {place}, where {bound} is {event.bound * KMH_PER_M_PER_S:.0f} km/h."
+            return PlantEvent(at_s, "warning", "overspeed", detail)
+        case kernel.PARTING:
+            detail = f"Connection {number} parted {place}, under {event.value / 1e3:.0f} kN."
+            return PlantEvent(at_s, "fault", "parting", detail)
+        case kernel.WHEEL_SLIP:
+            detail = f"Vehicle {number} slipped under {event.value / 1e3:.0f} kN, the head {place}."
+            return PlantEvent(at_s, "warning", "wheel-slip", detail)
+        case kernel.DEMAND_TIMEOUT:
+            detail = (
+                f"The helper at vehicle {number} had no valid demand for {event.bound:g} s, "
+                "and is ramping its effort to zero."
+            )
+            return PlantEvent(at_s, "warning", "demand-timeout", detail)
+        case _:
+            detail = f"The train rolled back off the start of the route at {speed}."
+            return PlantEvent(at_s, "fault", "rolled-away", detail)

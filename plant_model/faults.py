@@ -1,0 +1,136 @@
+"""Faults of a helper's sensors, which act on the readings, and of the train, on its state."""
+
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+from plant_model.checks import require
+from plant_model.kernel import tables
+from plant_model.kernel.state import State
+
+Target = str | int | None
+
+SENSOR_FAULTS = (
+    *("gauge-dead", "gauge-stuck", "gauge-reversed", "gauge-drift", "tacho-dead", "tacho-stuck"),
+    *("pipe-sensor-dead", "pipe-sensor-stuck", "position-lost", "position-jump", "radio-loss"),
+)
+LOCOMOTIVE_FAULTS = ("helper-reversed", "helper-derated", "low-adhesion")
+PLANT_FAULTS = (*SENSOR_FAULTS, *LOCOMOTIVE_FAULTS, "parting", "brakes-stuck")
+DEFAULT_VALUES = {
+    "gauge-drift": 5e3,
+    "position-jump": 500.0,
+    "helper-derated": 0.5,
+    "low-adhesion": 0.3,
+    "brakes-stuck": 10.0,
+}
+LEAST_GRIP = 1e-3  # the creep law divides by the friction
+
+
+def fault_value(kind: str, value: float | None) -> float:
+    """A fault's value, or its kind's default."""
+    require(kind in PLANT_FAULTS, f"the plant has no fault {kind!r}")
+    require(value is None or math.isfinite(value), f"the value of {kind} must be finite")
+    return DEFAULT_VALUES.get(kind, 0.0) if value is None else value
+
+
+def numbered(target: Target, default: int, count: int, what: str) -> int:
+    """The index of a part that a target counts from 1."""
+    number = default if target is None else target
+    if isinstance(number, str) or not 1 <= number <= count:
+        raise ValueError(f"there is no {what} {number!r}: they count from 1 to {count}")
+    return number - 1
+
+
+class _SensorFault(NamedTuple):
+    effect: str
+    since_s: float
+    value: float
+
+
+class SensorFaults:
+    """The faults that are now on one unit's sensors."""
+
+    def __init__(self, axles: int) -> None:
+        self._axles = axles
+        self.active: dict[tuple[str, int], _SensorFault] = {}
+
+    def inject(
+        self, kind: str, target: Target, value: float, now_s: float, read: Callable[[], list[float]]
+    ) -> None:
+        """Begin a fault. A stuck sensor keeps what `read` gives now."""
+        effect = kind.rpartition("-")[2]
+        for channel in self._channels(kind, target):
+            held = read()[channel] if effect == "stuck" else value
+            self.active[kind, channel] = _SensorFault(effect, now_s, held)
+
+    def clear(self, kind: str, target: Target) -> None:
+        """End a fault."""
+        for channel in self._channels(kind, target):
+            self.active.pop((kind, channel), None)
+
+    def spoil(self, readings: list[float], now_s: float) -> None:
+        """Turn healthy readings into what the faulty sensors give."""
+        for (_, channel), (effect, since_s, value) in self.active.items():
+            match effect:
+                case "dead":
+                    readings[channel] = 0.0
+                case "stuck":
+                    readings[channel] = value
+                case "reversed":
+                    readings[channel] = -readings[channel]
+                case "drift":
+                    drifted_n = readings[channel] + value * (now_s - since_s)
+                    readings[channel] = min(
+                        max(drifted_n, -tables.GAUGE_RANGE_N), tables.GAUGE_RANGE_N
+                    )
+                case "jump":
+                    readings[channel] += value
+                case _:
+                    readings[channel] = math.nan
+
+    def _channels(self, kind: str, target: Target) -> tuple[int, ...]:
+        match kind.partition("-")[0]:
+            case "gauge":
+                require(
+                    target in (None, "front", "rear"), f"a gauge is front or rear, not {target!r}"
+                )
+                return (tables.REAR_FORCE if target == "rear" else tables.FRONT_FORCE,)
+            case "tacho":
+                return (tables.FIRST_AXLE + numbered(target, 1, self._axles, "axle"),)
+            case "pipe":
+                return (tables.PIPE_PRESSURE,)
+            case "position":
+                return (tables.POSITION,)
+            case _:
+                return (tables.RADIO_NOTCH, tables.RADIO_BRAKE)
+
+
+def spoil_locomotives(state: State, index: int, kind: str, share: float | None) -> None:
+    """Begin a fault of a unit's locomotives, or with no share end it."""
+    require(share is None or 0 <= share <= 1, f"the value of {kind} is a share from 0 to 1")
+    unit, left = state.units[index], 1.0 if share is None else share
+    for k in range(unit.first_locomotive, unit.first_locomotive + unit.locomotives):
+        locomotive = state.locomotives[k]
+        if kind == "helper-reversed":
+            locomotive.reversed = share is not None
+        elif kind == "helper-derated":
+            locomotive.power_share = left
+        else:
+            locomotive.grip_share = max(left, LEAST_GRIP)
+
+
+class StuckBrakes:
+    """Runs of vehicles whose brakes are stuck on. They may overlap."""
+
+    def __init__(self, state: State) -> None:
+        self._state = state
+        self._runs: dict[int, int] = {}
+
+    def set(self, target: Target, vehicles: int) -> None:
+        """Say how many are stuck, from one vehicle backwards."""
+        count, stuck = self._state.chain.count, self._state.air.stuck
+        require(vehicles >= 0, "the number of stuck brakes must not be negative")
+        self._runs[numbered(target, min(2, count), count, "vehicle")] = vehicles
+        stuck[:count] = False
+        for first, length in self._runs.items():
+            stuck[first : min(first + length, count)] = True

@@ -1,0 +1,70 @@
+"""The masses and their connections: one step of semi-implicit Euler."""
+
+import math
+
+from plant_model.kernel.jit import clamp, jit, jit_vectorised
+from plant_model.kernel.records import Rows
+from plant_model.kernel.state import Chain
+from plant_model.kernel.tables import GearPiece
+
+
+@jit_vectorised
+def move_vehicles(chain: Chain) -> None:
+    """Change each speed. Friction is dry: it can stop a vehicle, but never drives it."""
+    speed, force_n = chain.speed, chain.force_n
+    for i in range(chain.count):
+        free = speed[i] + (force_n[i] - force_n[i + 1] + chain.push_n[i]) * chain.speed_per_n[i]
+        grip = chain.friction_n[i] * chain.speed_per_n[i]
+        speed[i] = free - clamp(free, -grip, grip)
+
+
+@jit_vectorised
+def strain_connections(chain: Chain, step_s: float) -> None:
+    """Move each connection and find its force. The branches compile to selects."""
+    speed = chain.speed
+    for i in range(chain.count - 1):
+        rate = speed[i] - speed[i + 1]
+        gap = chain.gap_m[i] + rate * step_s
+        side = math.copysign(1.0, gap)
+        stroke = abs(gap) - chain.half_slack_m[i]
+        overrun = stroke - chain.travel_m[i]
+
+        solid = chain.closing_n[i] + chain.structure[i] * overrun
+        upper = max(chain.loading_n[i] + chain.loading_slope[i] * stroke, solid)
+        lower = max(chain.unloading_n[i] + chain.unloading_slope[i] * stroke, solid)
+        stuck = side * (chain.held_n[i] + chain.structure[i] * rate * step_s)
+        elastic = solid if overrun > 0.0 else clamp(stuck, lower, upper)
+        damped = elastic + side * chain.damping[i] * rate
+        damped = max(damped, 0.0) if overrun > 0.0 else clamp(damped, lower, upper)
+
+        engaged = 1.0 if stroke > 0.0 else 0.0
+        force = engaged * (side * damped + chain.viscosity[i] * rate)
+        chain.gap_m[i] = gap
+        chain.held_n[i] = engaged * side * elastic
+        chain.force_n[i + 1] = force
+        chain.highest_n[i] = max(chain.highest_n[i], force)
+        chain.lowest_n[i] = min(chain.lowest_n[i], force)
+
+
+@jit
+def choose_gear_pieces(chain: Chain, pieces: Rows[GearPiece], step_s: float) -> None:
+    """Load the piece of each gear's curves on which this step will end."""
+    for i in range(chain.count - 1):
+        gap = chain.gap_m[i] + (chain.speed[i] - chain.speed[i + 1]) * step_s
+        stroke = abs(gap) - chain.half_slack_m[i]
+        while stroke < chain.piece_from_m[i] or stroke > chain.piece_to_m[i]:
+            chain.piece[i] += 1 if stroke > chain.piece_to_m[i] else -1
+            piece = pieces[chain.piece[i]]
+            chain.piece_from_m[i], chain.piece_to_m[i] = piece.from_m, piece.to_m
+            chain.loading_n[i], chain.loading_slope[i] = piece.loading_n, piece.loading_slope
+            chain.unloading_n[i] = piece.unloading_n
+            chain.unloading_slope[i] = piece.unloading_slope
+
+
+@jit_vectorised
+def any_overloaded(chain: Chain) -> bool:
+    """Whether a connection's tension has passed its strength."""
+    overloaded = 0
+    for i in range(chain.count - 1):
+        overloaded += chain.force_n[i + 1] > chain.break_n[i]
+    return overloaded > 0

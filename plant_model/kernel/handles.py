@@ -1,0 +1,58 @@
+"""The handles of the lead and of scripted helpers, and the radio that repeats the lead's."""
+
+from plant_model.kernel.jit import INSTANT_S, delayed, jit
+from plant_model.kernel.pipe import set_valve, work_helper_valve
+from plant_model.kernel.records import Rows
+from plant_model.kernel.state import EMERGENCY, EVERY_HELPER, LEAD, UNSET, State
+from plant_model.kernel.tables import ScriptLine
+
+
+@jit
+def move_handles(state: State, notch: int, brake: int) -> None:
+    """Put the lead's handles in these positions."""
+    cab, now_s = state.cab, state.clock.now_s
+    if notch != cab.notch:
+        cab.notch, cab.notch_since_s = notch, now_s
+    if notch != 0:
+        cab.last_side = 1 if notch > 0 else -1
+    if brake != cab.brake:
+        cab.brake, cab.brake_since_s = brake, now_s
+        set_valve(state.air, cab.vehicle, brake, now_s)
+
+
+@jit
+def obey(state: State, line: ScriptLine) -> None:
+    """Carry out an order. One that moves the lead's handles takes over from speed holding."""
+    cab = state.cab
+    if line.unit == LEAD and (line.notch != UNSET or line.brake != UNSET):
+        cab.holding = False
+        notch = cab.notch if line.notch == UNSET else line.notch
+        move_handles(state, notch, cab.brake if line.brake == UNSET else line.brake)
+    if line.hold_speed >= 0.0:
+        cab.holding, cab.hold_speed = True, line.hold_speed
+    for u in range(state.unit_count if state.scripted_helpers else 0):
+        if line.unit == u or line.unit == EVERY_HELPER:
+            unit = state.units[u]
+            unit.notch = unit.notch if line.notch == UNSET else line.notch
+            unit.valve = unit.valve if line.brake == UNSET else line.brake
+            work_helper_valve(state, unit)
+
+
+@jit
+def work_cab(state: State, script: Rows[ScriptLine]) -> None:
+    """Obey the script's lines that are due, and send the handles out by radio."""
+    cab, now_s = state.cab, state.clock.now_s
+    while cab.next_order < len(script) and script[cab.next_order].at_s <= now_s + INSTANT_S:
+        obey(state, script[cab.next_order])
+        cab.next_order += 1
+    if _pipe_torn(state):
+        cab.holding = False
+        move_handles(state, 0, EMERGENCY)
+    delayed(cab.radio_notch, cab.notch, now_s)
+    delayed(cab.radio_brake, cab.brake, now_s)
+
+
+@jit
+def _pipe_torn(state: State) -> bool:
+    """Whether the emergency of a parting has reached the cab."""
+    return state.watch.parted and state.air.called[state.cab.vehicle] == EMERGENCY

@@ -1,0 +1,65 @@
+"""How the kernel's functions are compiled, and the small ones that all its parts use."""
+
+from collections.abc import Callable
+from typing import TypeVar, cast
+
+from numba import njit
+
+from plant_model.kernel.state import DELAY_SLOTS, EVENT_SLOTS, Delay, State
+
+F = TypeVar("F", bound=Callable[..., object])
+
+# The kernel allocates nothing, so it runs without numba's reference counts.
+OPTIONS = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+INSTANT_S = 1e-6  # times closer than this are the same time
+NEGLIGIBLE = 1e-7
+
+
+def jit(function: F) -> F:
+    """Compile a function that only compiled code calls."""
+    return cast(F, njit(no_cpython_wrapper=True, fastmath=False, **OPTIONS)(function))
+
+
+def jit_vectorised(function: F) -> F:
+    """As `jit`, for a branch-free loop whose arithmetic may be reordered."""
+    return cast(F, njit(no_cpython_wrapper=True, fastmath=True, **OPTIONS)(function))
+
+
+@jit_vectorised
+def clamp(value: float, low: float, high: float) -> float:
+    return min(max(value, low), high)
+
+
+@jit
+def approach(value: float, goal: float, share: float) -> float:
+    """One step of a first-order lag. It arrives, since subnormal numbers are slow."""
+    rest = (value - goal) * (1.0 - share)
+    return goal if abs(rest) < NEGLIGIBLE else goal + rest
+
+
+@jit
+def delayed(delay: Delay, value: int, now_s: float) -> int:
+    """Put in the present value and take out the one that is due. When full, it runs early."""
+    if value != delay.newest:
+        slot = delay.written % DELAY_SLOTS
+        delay.due_s[slot], delay.values[slot] = now_s + delay.delay_s, value
+        delay.newest = value
+        delay.written += 1
+    while delay.read < delay.written:
+        slot = delay.read % DELAY_SLOTS
+        if delay.due_s[slot] > now_s + INSTANT_S and delay.written - delay.read < DELAY_SLOTS:
+            break
+        delay.output = delay.values[slot]
+        delay.read += 1
+    return delay.output
+
+
+@jit
+def report(state: State, kind: int, subject: int, at_m: float, value: float, bound: float) -> None:
+    """Note an event."""
+    watch = state.watch
+    if watch.event_count < EVENT_SLOTS:
+        event = watch.events[watch.event_count]
+        event.kind, event.at_s, event.subject = kind, state.clock.now_s, subject
+        event.position_m, event.value, event.bound = at_m, value, bound
+        watch.event_count += 1

@@ -1,0 +1,142 @@
+"""What the driver judges from the train and the line ahead, before moving a handle."""
+
+import math
+from typing import NamedTuple
+
+from plant_model.formulas import GRAVITY
+from plant_model.kernel.brakes import application, shoes_force_n
+from plant_model.kernel.jit import clamp, jit
+from plant_model.kernel.records import Rows
+from plant_model.kernel.state import LEAD, RELEASE, TOP_NOTCH, State
+from plant_model.kernel.tables import EffortRow, Limit, Tables
+from plant_model.kernel.track import limit_index, limit_under_train, mean_grade, total_drag_n
+from plant_model.kernel.traction import notch_effort_n
+
+KMH = 1 / 3.6
+NOTCH_INTERVAL_S = 3.0
+GRADE_LOOK_S = 8.0
+LIMIT_MARGIN = 2 * KMH  # the driver aims this far below a limit
+HOLD_TOLERANCE = 3 * KMH  # and lets the train run this far above the speed to hold
+SPEED_PER_NOTCH = 1.2 * KMH  # the error in speed that is worth one notch
+QUICKEST_S, SLOWEST_S = 8.0, 30.0  # bounds on the time in which an error is made good
+GENTLEST, FIRMEST = 0.04, 0.15  # bounds on the deceleration that is planned, in m/s²
+DYNAMIC_BRAKE_SHARE = 0.6  # of what it can give, in a plan
+AIR_LOOK_S = 15.0
+FRONT_TRAVEL_S = 15.0  # after this the driver sees what an application really gives
+
+
+class Outlook(NamedTuple):
+    """The driver's reading of the situation."""
+
+    speed: float
+    target: float  # the speed to have soon
+    ceiling: float  # the speed that calls for air, AIR_LOOK_S from now
+    wanted_n: float  # the effort of all locomotives that would be right with no air brake
+    drag_n: float
+    dynamic_brake_n: float  # the most that there is
+    urgency: float  # the deceleration that the limits ahead call for
+
+
+@jit
+def train_effort_n(state: State, efforts: Rows[EffortRow], notch: int) -> float:
+    """The effort of all locomotives, if the helpers match the notch."""
+    effort_n = 0.0
+    for k in range(state.locomotive_count):
+        effort_n += notch_effort_n(state.locomotives[k], efforts, notch, state.bodies.mean_speed)
+    return effort_n
+
+
+@jit
+def shortfall_n(state: State, efforts: Rows[EffortRow]) -> float:
+    """What the helpers give less than the lead's notch would."""
+    missing_n = 0.0
+    for k in range(state.locomotive_count):
+        locomotive = state.locomotives[k]
+        if locomotive.unit != LEAD:
+            speed = state.bodies.mean_speed
+            missing_n += notch_effort_n(locomotive, efforts, state.cab.notch, speed)
+            missing_n -= locomotive.rail_n
+    return missing_n
+
+
+@jit
+def air_now_n(state: State) -> float:
+    """The air brake's force on the whole train."""
+    force_n = 0.0
+    for i in range(state.chain.count):
+        force_n += state.air.brake_n[i]
+    return force_n
+
+
+@jit
+def air_coming_n(state: State) -> float:
+    """The force that the brake handle's position will give in the end."""
+    air, cab, force_n = state.air, state.cab, 0.0
+    if cab.brake == RELEASE:
+        return 0.0
+    travelling = state.clock.now_s - cab.brake_since_s < FRONT_TRAVEL_S
+    for i in range(state.chain.count):
+        if travelling or air.called[i] == cab.brake:
+            share = application(air, cab.brake, air.reference_pa[i])
+            force_n += shoes_force_n(air, i, share, state.bodies.mean_speed)
+    return force_n
+
+
+@jit
+def look_ahead(state: State, tables: Tables) -> Outlook:
+    """Read the situation."""
+    bodies, cab, head_m = state.bodies, state.cab, state.chain.head_m
+    speed, mass_kg = bodies.mean_speed, bodies.total_inertia_kg
+    grade = mean_grade(state, tables.sections, head_m)
+    grade_soon = mean_grade(state, tables.sections, head_m + speed * GRADE_LOOK_S)
+    drag_n = total_drag_n(state) + bodies.total_weight_n * (grade_soon - grade)
+    dynamic_n = -train_effort_n(state, tables.efforts, -TOP_NOTCH)
+    pull_n = train_effort_n(state, tables.efforts, TOP_NOTCH)
+    per_notch = max(pull_n / TOP_NOTCH / mass_kg, 1e-6)
+    settle_s = clamp(SPEED_PER_NOTCH / per_notch, QUICKEST_S, SLOWEST_S)
+
+    slowing = DYNAMIC_BRAKE_SHARE * dynamic_n / mass_kg
+    limit = _allowed(state, tables, settle_s, slowing)
+    target = min(cab.hold_speed, max(limit - LIMIT_MARGIN, 0.5 * limit))
+    ceiling = min(cab.hold_speed + HOLD_TOLERANCE, _allowed(state, tables, AIR_LOOK_S, slowing))
+
+    error = target - speed
+    # No more acceleration than there is time to notch back from.
+    unwinding = math.sqrt(abs(error) * per_notch / NOTCH_INTERVAL_S)
+    acceleration = math.copysign(min(abs(error) / settle_s, unwinding), error)
+    wanted_n = drag_n + mass_kg * acceleration
+    urgency = _urgency(state, tables.limits)
+    return Outlook(speed, target, ceiling, wanted_n, drag_n, dynamic_n, urgency)
+
+
+@jit
+def _horizon_m(state: State) -> float:
+    speed = state.bodies.mean_speed
+    return state.chain.head_m + abs(speed) * SLOWEST_S + speed * speed / (2.0 * GENTLEST)
+
+
+@jit
+def _allowed(state: State, tables: Tables, ahead_s: float, slowing: float) -> float:
+    """The speed that leaves room to slow for every limit, some time from now."""
+    limits, head_m = tables.limits, state.chain.head_m
+    from_m = head_m + state.bodies.mean_speed * ahead_s
+    allowed = limit_under_train(state, limits)
+    for index in range(limit_index(limits, head_m) + 1, limit_index(limits, _horizon_m(state)) + 1):
+        limit = limits[index]
+        if limit.speed < allowed:
+            grade = mean_grade(state, tables.sections, limit.from_m)
+            deceleration = clamp(slowing + GRAVITY * min(grade, 0.0), GENTLEST, FIRMEST)
+            room_m = max(limit.from_m - from_m - limit.speed * AIR_LOOK_S, 0.0)
+            allowed = min(allowed, math.sqrt(limit.speed**2 + 2.0 * deceleration * room_m))
+    return allowed
+
+
+@jit
+def _urgency(state: State, limits: Rows[Limit]) -> float:
+    speed, head_m, urgency = state.bodies.mean_speed, state.chain.head_m, -math.inf
+    for index in range(limit_index(limits, head_m) + 1, limit_index(limits, _horizon_m(state)) + 1):
+        limit = limits[index]
+        if limit.speed < speed:
+            room_m = max(limit.from_m - head_m - speed * 0.5 * AIR_LOOK_S, speed * AIR_LOOK_S)
+            urgency = max(urgency, (speed**2 - limit.speed**2) / (2.0 * room_m))
+    return urgency

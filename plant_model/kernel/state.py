@@ -1,0 +1,346 @@
+"""Everything that the kernel knows, as one record of SI figures.
+
+Vehicles count from 0 at the head, and connection i lies behind vehicle i.
+"""
+
+from typing import Annotated
+
+from plant_model.kernel.records import Flags, Floats, Ints, Record, Rows
+
+MOST_VEHICLES = 2000
+MOST_LOCOMOTIVES = 200
+MOST_DRIVEN_AXLES = 2400
+MOST_UNITS = 32
+DELAY_SLOTS = 128
+EVENT_SLOTS = 256
+TOP_NOTCH = 8
+
+# A whole number of cache lines, so that every column starts on one.
+Column = Annotated[Floats, MOST_VEHICLES + 8]
+IntColumn = Annotated[Ints, MOST_VEHICLES + 8]
+FlagColumn = Annotated[Flags, MOST_VEHICLES + 8]
+
+UNSET = -99  # a notch or a valve position that is not given
+RELEASE, MINIMUM, FULL_SERVICE, EMERGENCY = range(4)
+THROUGH, SPLIT, SYNCHRONISED = range(3)
+LEAD, EVERY_HELPER = -1, -2  # where a unit's number is expected
+RUNNING, DURATION, ROUTE_END, STALLED, AT_REST, NON_FINITE = range(6)
+STALL, OVER_LIMIT, OVER_HOLD, PARTING, WHEEL_SLIP, DEMAND_TIMEOUT, ROLLED_AWAY = range(7)
+
+
+class Chain(Record):
+    """What changes or is needed at every step."""
+
+    speed: Column
+    speed_per_n: Column  # gained in one step
+    push_n: Column
+    friction_n: Column
+    force_n: Column  # on the front of each vehicle, so connection i has index i + 1
+    gap_m: Column  # from the middle of the slack
+    held_n: Column  # the stuck gear's elastic force
+    half_slack_m: Column
+    travel_m: Column
+    closing_n: Column
+    structure: Column
+    damping: Column
+    viscosity: Column
+    # The straight piece of each gear's curves that is in use.
+    loading_n: Column
+    loading_slope: Column
+    unloading_n: Column
+    unloading_slope: Column
+    piece_from_m: Column
+    piece_to_m: Column
+    piece: IntColumn
+    # Extremes of each connection's force since the last slow tick.
+    highest_n: Column
+    lowest_n: Column
+    break_n: Column
+    count: int
+    curved_gears: bool
+    breakable: bool
+    head_m: float
+    top_speed: float
+
+
+class Bodies(Record):
+    """Each vehicle as a body on the line."""
+
+    inertia_kg: Column
+    weight_n: Column
+    pitch_m: Column  # from its centre to the next one's, at mid slack
+    davis_a: Column
+    davis_b: Column
+    davis_c: Column
+    section: IntColumn
+    slope_n: Column  # gravity along the track, forwards
+    resistance_n: Column
+    half_head_m: float
+    length_m: float
+    total_inertia_kg: float
+    total_weight_n: float
+    mean_speed: float
+    running_resistance_n: float  # of the whole train, without curves
+
+
+class Front(Record):
+    """Valve positions that travel along the pipe in one direction."""
+
+    heard: IntColumn  # from the neighbour
+    passed: IntColumn  # on to the next vehicle
+    since_s: Column
+
+
+class Air(Record):
+    """The brake pipe, and each vehicle's distributor, cylinder and shoes."""
+
+    rearward: Front
+    forward: Front
+    valve: IntColumn
+    valve_since_s: Column
+    closed_ahead: FlagColumn
+    torn: FlagColumn
+    called: IntColumn  # the deepest valve position that has arrived
+    build_up_s: Column
+    pipe_pa: Column
+    reservoir_pa: Column
+    reference_pa: Column  # the reservoir's pressure when the application began
+    goal: Column  # for the cylinder; zero while released
+    cylinder: Column  # the share of its emergency force that a shoe has
+    stuck: FlagColumn
+    shoes: Column
+    shoe_force_n: Column
+    composite: FlagColumn
+    brake_n: Column
+    level_pa: Annotated[Floats, 4]  # for each valve position
+    wave: bool
+    arrangement: int
+    application_m_per_s: float
+    release_m_per_s: float
+    fill_per_s: float
+    travelling: bool
+    valves_moved: bool
+
+
+class Delay(Record):
+    """A whole number that comes out some time after it goes in."""
+
+    due_s: Annotated[Floats, DELAY_SLOTS]
+    values: Annotated[Ints, DELAY_SLOTS]
+    written: int
+    read: int
+    newest: int
+    output: int
+    delay_s: float
+
+
+class Curve(Record):
+    """A locomotive's rows in the effort table."""
+
+    first: int
+    last: int
+    recent: int
+
+
+class Axle(Record):
+    """A driven axle and its tachogenerator."""
+
+    load_n: float
+    slip: float  # the rim's speed over the rail's
+    rolled_m: float
+    scale: float  # indicated speed over true
+    edge_s: float  # of the last pulse
+    pulse_speed: float
+
+
+class Locomotive(Record):
+    """A working locomotive."""
+
+    vehicle: int
+    unit: int
+    first_axle: int
+    axles: int
+    traction: Curve
+    dynamic_brake: Curve
+    davis_powered: Annotated[Floats, 3]
+    davis_coasting: Annotated[Floats, 3]
+    largest_pull_n: float
+    lag_share: float  # of the way to the demand, in one drive tick
+    rise_n_per_s: float
+    fall_n_per_s: float
+    notched: bool
+    effort_n: float  # of the motors; negative is dynamic braking
+    rail_n: float  # what the rail takes of it
+    slip_cap_n: float
+    sand_until_s: float
+    quiet_until_s: float
+    grip_share: float  # what a fault leaves of adhesion
+    power_share: float  # and of effort
+    reversed: bool
+    adhesion_n: float
+    adhesion_speed: float  # at which `adhesion_n` was found
+    adhesion_friction: float
+
+
+class Gauge(Record):
+    """A strain gauge on a coupler."""
+
+    filtered_n: float
+    gain: float
+    zero_n: float
+    drift_n: float
+    drift_period_s: float
+
+
+class Unit(Record):
+    """Adjacent helper locomotives under one command."""
+
+    first: int
+    last: int
+    first_locomotive: int
+    locomotives: int
+    first_axle: int
+    axles: int
+    largest_pull_n: float
+    mass_ahead_kg: float
+    mass_behind_kg: float
+    front_m: float
+    demand_n: float
+    notch: int
+    sand: bool
+    valve: int
+    demand_s: float
+    timed_out: bool
+    enabled: bool
+    relay: Delay
+    last_pipe_pa: float
+    front_gauge: Gauge
+    rear_gauge: Gauge
+    wheel_scale: float
+    next_fix_s: float
+
+
+class Cab(Record):
+    """The lead's handles, and the driver who works them."""
+
+    vehicle: int
+    notch: int
+    brake: int
+    notch_since_s: float
+    brake_since_s: float
+    last_side: int  # the sign of the last notch that was not idle
+    holding: bool
+    hold_speed: float
+    shortfall_n: float  # of the helpers against the notch, as the driver feels it
+    next_order: int
+    radio_notch: Delay
+    radio_brake: Delay
+
+
+class Rail(Record):
+    """Polach's figures for the wheel-rail contact."""
+
+    ideal: bool
+    adhesion_stiffness: float
+    slip_stiffness: float
+    friction: float
+    sliding_share: float
+    decay_s_per_m: float
+
+
+class Instruments(Record):
+    """The errors that all sensors share."""
+
+    seed: int
+    gauge_noise_n: float
+    gauge_filter_share: float
+    ripple: float
+    pulse_m: float
+    dead_below: float
+    pipe_noise_pa: float
+    position_fix: bool
+    position_noise_m: float
+    position_gap_share: float
+
+
+class Clock(Record):
+    """One grid of steps, and the slower ticks on it."""
+
+    steps: int
+    last_step: int
+    steps_per_s: float
+    step_s: float
+    now_s: float
+    drive_steps: int
+    slow_steps: int
+    driver_steps: int
+    sample_steps: int
+    drive_s: float
+    slow_s: float
+    next_drive: int
+    next_slow: int
+    next_sample: int
+
+
+class Event(Record):
+    """Something that happened, for Python to put into words."""
+
+    kind: int
+    at_s: float
+    subject: int
+    position_m: float
+    value: float
+    bound: float
+
+
+class Watch(Record):
+    """What decides events and the end of the run."""
+
+    ended: int
+    open_ended: bool
+    start_m: float
+    route_end_m: float
+    progress_m: float
+    progress_s: float
+    stalled: bool
+    parted: bool
+    furthest_m: float
+    furthest_s: float
+    moving_s: float
+    over_limit: bool
+    reached_speed: float  # the last speed to hold that the train has come down to
+    events: Annotated[Rows[Event], EVENT_SLOTS]
+    event_count: int
+
+
+class Totals(Record):
+    """Sums over the run, and how full the logs are."""
+
+    traction_energy_j: float
+    helper_energy_j: float
+    pull_against_brakes_s: float
+    slow_ticks: int
+    span_ticks: int
+    samples: int
+    sample_draft_n: float
+    sample_buff_n: float
+
+
+class State(Record):
+    """The whole plant."""
+
+    chain: Chain
+    bodies: Bodies
+    air: Air
+    locomotives: Annotated[Rows[Locomotive], MOST_LOCOMOTIVES]
+    axles: Annotated[Rows[Axle], MOST_DRIVEN_AXLES]
+    units: Annotated[Rows[Unit], MOST_UNITS]
+    locomotive_count: int
+    unit_count: int
+    scripted_helpers: bool
+    cab: Cab
+    rail: Rail
+    instruments: Instruments
+    clock: Clock
+    watch: Watch
+    totals: Totals

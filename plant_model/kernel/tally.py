@@ -1,0 +1,126 @@
+"""Each connection's peaks, cycles and lasting compression, kept at every slow tick."""
+
+from plant_model.kernel.jit import clamp, jit, jit_vectorised
+from plant_model.kernel.records import Floats, Rows
+from plant_model.kernel.state import Chain, State
+from plant_model.kernel.tables import (
+    FORCE_BIN_N,
+    FORCE_BINS,
+    LASTING_S,
+    OPEN_TURNS,
+    RANGE_BIN_N,
+    RANGE_BINS,
+    RECENT_TICKS,
+    Logs,
+    Tally,
+)
+
+SMALLEST_RANGE_N = 1e3  # a smaller reversal is no turning point
+MN = 1e6
+
+
+@jit_vectorised
+def extremes_n(chain: Chain) -> tuple[float, float]:
+    """The largest tension and compression since the last slow tick."""
+    highest_n = lowest_n = 0.0
+    for i in range(chain.count - 1):
+        highest_n, lowest_n = max(highest_n, chain.highest_n[i]), min(lowest_n, chain.lowest_n[i])
+    return highest_n, 0.0 - lowest_n
+
+
+@jit
+def keep_tallies(state: State, logs: Logs) -> None:
+    """Count the slow tick that has just ended."""
+    chain, totals, tick_s = state.chain, state.totals, state.clock.slow_s
+    if totals.slow_ticks == totals.span_ticks * len(logs.draft_n):
+        _halve(logs.draft_n)
+        _halve(logs.buff_n)
+        totals.span_ticks *= 2
+    _fold_peaks(chain, logs.draft_n, logs.buff_n, totals.slow_ticks // totals.span_ticks)
+    totals.slow_ticks += 1
+    lasting_ticks = min(round(LASTING_S / tick_s), RECENT_TICKS - 1)
+    for i in range(chain.count - 1):
+        tally, force_n = logs.tallies[i], chain.force_n[i + 1]
+        _count_cycles(tally, force_n)
+        tally.recent_n[totals.slow_ticks % RECENT_TICKS] = force_n
+        if -force_n > tally.lasting_buff_n:
+            _keep_lasting(tally, totals.slow_ticks, lasting_ticks)
+        place = force_n * (1.0 / FORCE_BIN_N) + FORCE_BINS / 2
+        tally.dwell_s[int(clamp(place, 0.0, FORCE_BINS - 1.0))] += tick_s
+
+
+@jit_vectorised
+def _fold_peaks(chain: Chain, draft_n: Floats, buff_n: Floats, span: int) -> None:
+    for i in range(chain.count - 1):
+        draft_n[span, i] = max(draft_n[span, i], chain.highest_n[i])
+        buff_n[span, i] = max(buff_n[span, i], -chain.lowest_n[i])
+        chain.highest_n[i] = chain.lowest_n[i] = 0.0
+
+
+@jit
+def _halve(peaks_n: Floats) -> None:
+    """Merge the spans in pairs, which frees the second half of them."""
+    spans, connections = peaks_n.shape
+    for span in range(spans):
+        for i in range(connections):
+            if 2 * span < spans:
+                peaks_n[span, i] = max(peaks_n[2 * span, i], peaks_n[2 * span + 1, i])
+            else:
+                peaks_n[span, i] = 0.0
+
+
+@jit
+def _keep_lasting(tally: Tally, tick: int, ticks: int) -> None:
+    held_n = -tally.recent_n[tick % RECENT_TICKS]
+    for back in range(ticks, 0, -1):
+        held_n = min(held_n, -tally.recent_n[(tick - back) % RECENT_TICKS])
+        if held_n <= tally.lasting_buff_n:
+            return
+    tally.lasting_buff_n = held_n
+
+
+@jit
+def _count_cycles(tally: Tally, force_n: float) -> None:
+    """Rainflow counting as the signal comes. The stack starts with the unloaded gear's zero."""
+    swing_n = tally.extreme_n - tally.turns_n[tally.depth]
+    onward_n = force_n - tally.extreme_n
+    if swing_n * onward_n >= 0.0:
+        tally.extreme_n = force_n
+    elif abs(onward_n) > SMALLEST_RANGE_N:
+        _turn(tally)
+        tally.extreme_n = force_n
+
+
+@jit
+def _turn(tally: Tally) -> None:
+    """Take the extreme as a turning point, and count the cycles that it closes (ASTM E1049)."""
+    turns = tally.turns_n
+    while tally.depth > 0:
+        inner_n = abs(turns[tally.depth] - turns[tally.depth - 1])
+        if abs(tally.extreme_n - turns[tally.depth]) < inner_n and tally.depth < OPEN_TURNS - 1:
+            break
+        if tally.depth == 1:
+            _add_cycles(tally, inner_n, 0.5)
+            turns[0], tally.depth = turns[1], 0
+        else:
+            _add_cycles(tally, inner_n, 1.0)
+            tally.depth -= 2
+    tally.depth += 1
+    turns[tally.depth] = tally.extreme_n
+
+
+@jit
+def _add_cycles(tally: Tally, range_n: float, count: float) -> None:
+    tally.fatigue += count * (range_n / MN) ** 4
+    tally.cycles[int(clamp(range_n / RANGE_BIN_N, 0.0, RANGE_BINS - 1.0))] += count
+
+
+@jit
+def close_tallies(tallies: Rows[Tally]) -> None:
+    """Count what is still open as half cycles."""
+    for i in range(len(tallies)):
+        tally = tallies[i]
+        if tally.extreme_n != tally.turns_n[tally.depth]:
+            _turn(tally)
+        for k in range(tally.depth):
+            _add_cycles(tally, abs(tally.turns_n[k + 1] - tally.turns_n[k]), 0.5)

@@ -1,0 +1,75 @@
+"""The plant's true state, now and as a history."""
+
+from plant_model.kernel.jit import jit
+from plant_model.kernel.outlook import air_now_n
+from plant_model.kernel.pipe import pipe_ahead_pa
+from plant_model.kernel.sensors import gauge_zero_n
+from plant_model.kernel.state import LEAD, State, Unit
+from plant_model.kernel.tables import Logs, TrainTruth, UnitTruth
+from plant_model.kernel.tally import extremes_n
+
+
+@jit
+def describe_train(state: State, truth: TrainTruth) -> None:
+    """Fill in all but the largest forces."""
+    truth.time_s = state.clock.now_s
+    truth.speed_m_per_s, truth.position_m = state.chain.speed[0], state.chain.head_m
+    truth.lead_notch, truth.lead_brake = state.cab.notch, state.cab.brake
+    truth.lead_effort_n = 0.0
+    for k in range(state.locomotive_count):
+        if state.locomotives[k].unit == LEAD:
+            truth.lead_effort_n += state.locomotives[k].rail_n
+    truth.head_pipe_pa = state.air.pipe_pa[0]
+    truth.tail_pipe_pa = state.air.pipe_pa[state.chain.count - 1]
+    truth.air_brake_n = air_now_n(state)
+
+
+@jit
+def describe_unit(state: State, unit: Unit, truth: UnitTruth) -> None:
+    """Fill in a helper unit's truth."""
+    chain, bodies = state.chain, state.bodies
+    truth.effort_n = truth.adhesion_n = truth.slip_m_per_s = 0.0
+    slope_n = weight_n = 0.0
+    for k in range(unit.first_locomotive, unit.first_locomotive + unit.locomotives):
+        locomotive = state.locomotives[k]
+        truth.effort_n += locomotive.rail_n
+        truth.adhesion_n += locomotive.adhesion_n
+        slope_n += bodies.slope_n[locomotive.vehicle]
+        weight_n += bodies.weight_n[locomotive.vehicle]
+    for a in range(unit.first_axle, unit.first_axle + unit.axles):
+        if abs(state.axles[a].slip) > abs(truth.slip_m_per_s):
+            truth.slip_m_per_s = state.axles[a].slip
+    truth.grade = 0.0 - slope_n / weight_n
+    truth.speed_m_per_s, truth.position_m = chain.speed[unit.first], unit.front_m
+    truth.front_force_n = chain.force_n[unit.first]
+    truth.rear_force_n = chain.force_n[unit.last + 1]
+    truth.pipe_pa = pipe_ahead_pa(state, unit)
+    truth.front_zero_n = gauge_zero_n(unit.front_gauge, state.clock.now_s)
+    truth.rear_zero_n = gauge_zero_n(unit.rear_gauge, state.clock.now_s)
+    truth.wheel_scale = unit.wheel_scale
+    truth.mass_ahead_kg, truth.mass_behind_kg = unit.mass_ahead_kg, unit.mass_behind_kg
+    truth.drag = bodies.running_resistance_n / bodies.total_weight_n
+
+
+@jit
+def note_extremes(state: State) -> None:
+    """Carry the chain's peaks over to the next sample, before the tallies clear them."""
+    totals = state.totals
+    draft_n, buff_n = extremes_n(state.chain)
+    totals.sample_draft_n = max(totals.sample_draft_n, draft_n)
+    totals.sample_buff_n = max(totals.sample_buff_n, buff_n)
+
+
+@jit
+def take_sample(state: State, logs: Logs) -> None:
+    """Add a row to the history. Its largest forces are those since the row before."""
+    totals, row = state.totals, state.totals.samples
+    truth = logs.train[row]
+    describe_train(state, truth)
+    truth.largest_draft_n, truth.largest_buff_n = totals.sample_draft_n, totals.sample_buff_n
+    totals.sample_draft_n = totals.sample_buff_n = 0.0
+    for u in range(state.unit_count):
+        describe_unit(state, state.units[u], logs.units[row * state.unit_count + u])
+    for k in range(len(logs.watched)):
+        logs.watched_n[row, k] = state.chain.force_n[logs.watched[k]]
+    totals.samples += 1

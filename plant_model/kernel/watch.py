@@ -1,0 +1,113 @@
+"""Events of the whole train, and the rules that end a run."""
+
+import math
+
+from plant_model.kernel.jit import INSTANT_S, jit, report
+from plant_model.kernel.outlook import KMH
+from plant_model.kernel.pipe import pipe_ahead_pa
+from plant_model.kernel.state import (
+    AT_REST,
+    OVER_HOLD,
+    OVER_LIMIT,
+    RELEASE,
+    ROLLED_AWAY,
+    ROUTE_END,
+    STALL,
+    STALLED,
+    State,
+    Unit,
+)
+from plant_model.kernel.tables import Tables
+from plant_model.kernel.track import limit_under_train
+
+LIMIT_EXCESS = 3 * KMH
+HOLD_EXCESS = 10 * KMH
+PATIENCE_S = 60.0
+LONGEST_WITHOUT_GAIN_S = 3600.0
+PROGRESS_M = 1.0
+RESTING = 0.01  # m/s
+BRAKES_ON_PA = 40e3
+PULLING_SHARE = 0.05
+RISING_PA_PER_S = 10.0
+
+
+@jit
+def keep_watch(state: State, tables: Tables) -> None:
+    """Look at the slow tick that has just ended."""
+    against_brakes = False
+    for u in range(state.unit_count):
+        against_brakes |= _pulls_against_brakes(state, state.units[u])
+    if against_brakes:
+        state.totals.pull_against_brakes_s += state.clock.slow_s
+    _watch_speed(state, limit_under_train(state, tables.limits))
+    powered = _under_power(state)
+    _watch_progress(state, powered)
+    if state.watch.open_ended and not state.watch.ended:
+        _watch_for_end(state, powered or state.cab.next_order < len(tables.script))
+
+
+@jit
+def _pulls_against_brakes(state: State, unit: Unit) -> bool:
+    pipe_pa, effort_n = pipe_ahead_pa(state, unit), 0.0
+    rising = pipe_pa - unit.last_pipe_pa > RISING_PA_PER_S * state.clock.slow_s
+    unit.last_pipe_pa = pipe_pa
+    for k in range(unit.first_locomotive, unit.first_locomotive + unit.locomotives):
+        effort_n += state.locomotives[k].rail_n
+    down = pipe_pa <= state.air.level_pa[RELEASE] - BRAKES_ON_PA
+    return bool(down and not rising and effort_n > PULLING_SHARE * unit.largest_pull_n)
+
+
+@jit
+def _watch_speed(state: State, limit: float) -> None:
+    """Report each excess once. A lower speed to hold counts only once it has been reached."""
+    watch, cab, speed = state.watch, state.cab, abs(state.bodies.mean_speed)
+    if speed <= limit:
+        watch.over_limit = False
+    elif speed > limit + LIMIT_EXCESS and not watch.over_limit:
+        watch.over_limit = True
+        report(state, OVER_LIMIT, 0, state.chain.head_m, speed, limit)
+    if not cab.holding or watch.over_limit:
+        watch.reached_speed = math.inf
+    elif speed <= cab.hold_speed + LIMIT_EXCESS:
+        watch.reached_speed = cab.hold_speed
+    elif speed > max(watch.reached_speed, cab.hold_speed) + HOLD_EXCESS:
+        watch.reached_speed = math.inf
+        report(state, OVER_HOLD, 0, state.chain.head_m, speed, cab.hold_speed)
+
+
+@jit
+def _under_power(state: State) -> bool:
+    powered = state.cab.notch > 0
+    for u in range(state.unit_count if state.scripted_helpers else 0):
+        powered |= state.units[u].notch > 0
+    return powered
+
+
+@jit
+def _watch_progress(state: State, powered: bool) -> None:
+    watch, head_m, now_s = state.watch, state.chain.head_m, state.clock.now_s
+    if not powered or head_m > watch.progress_m + PROGRESS_M:
+        watch.progress_m, watch.progress_s, watch.stalled = head_m, now_s, False
+    elif now_s - watch.progress_s > PATIENCE_S - INSTANT_S and not watch.stalled:
+        watch.stalled = True
+        report(state, STALL, 0, watch.progress_m, PATIENCE_S, 0.0)
+        if watch.open_ended:
+            watch.ended = STALLED
+
+
+@jit
+def _watch_for_end(state: State, more_to_come: bool) -> None:
+    """End a run with no duration that is at rest, or that will never reach the route's end."""
+    watch, head_m, now_s = state.watch, state.chain.head_m, state.clock.now_s
+    if more_to_come or max(abs(state.chain.speed[0]), abs(state.bodies.mean_speed)) > RESTING:
+        watch.moving_s = now_s
+    if more_to_come or head_m > watch.furthest_m + PROGRESS_M:
+        watch.furthest_m, watch.furthest_s = head_m, now_s
+    if now_s - watch.moving_s > PATIENCE_S - INSTANT_S:
+        watch.ended = AT_REST
+    elif head_m < min(watch.start_m, 0.0) - state.bodies.length_m:
+        report(state, ROLLED_AWAY, 0, head_m, abs(state.bodies.mean_speed), 0.0)
+        watch.ended = ROUTE_END
+    elif now_s - watch.furthest_s > LONGEST_WITHOUT_GAIN_S:
+        report(state, STALL, 0, watch.furthest_m, LONGEST_WITHOUT_GAIN_S, 0.0)
+        watch.ended = STALLED
