@@ -65,7 +65,7 @@ _SYNONYMS = {
     "distance": ("start", "position", "chainage"),
     "elevation": ("height", "altitude"),
     "grade": ("gradient", "slope"),
-    "limit": ("speed_limit",),
+    "limit": ("speed_limit", "max_speed", "speed"),
     "load": ("freight", "cargo", "payload"),
     "mass": ("weight", "gross_mass", "gross_weight"),
     "radius": ("curve_radius",),
@@ -78,7 +78,6 @@ class Column(NamedTuple):
     """A heading's field. With no `factor`, the heading does not say which unit it is in."""
 
     field: str
-    unit: str
     factor: float | None
 
 
@@ -101,13 +100,13 @@ def _headings(fields: tuple[str, ...]) -> dict[str, Column]:
     for field in fields:
         stem, own = _split(field)
         for name in (*_SYNONYMS.get(stem, ()), stem):
-            known[name] = Column(field, "", None if own else 1.0)
+            known[name] = Column(field, None if own else 1.0)
             for unit, factor in UNITS.get(own, {}).items():
-                known[f"{name}_{unit}"] = known[f"{name}_in_{unit}"] = Column(field, unit, factor)
+                known[f"{name}_{unit}"] = known[f"{name}_in_{unit}"] = Column(field, factor)
             if own == "t":
-                known[f"{name}_tons"] = known[f"{name}_ton"] = Column(field, "tons", None)
+                known[f"{name}_tons"] = known[f"{name}_ton"] = Column(field, None)
     # Among equal spellings, a field's own name wins over another field's synonym.
-    known |= {field: Column(field, _split(field)[1], 1.0) for field in fields}
+    known |= {field: Column(field, 1.0) for field in fields}
     return {heading.replace("_", ""): column for heading, column in known.items()}
 
 
@@ -116,13 +115,18 @@ def match(heading: str, fields: Iterable[str]) -> Column | None:
     return _headings(tuple(fields)).get(plain(heading).replace("_", ""))
 
 
+def factor_of(unit: str, field: str) -> float | None:
+    """The factor from a unit, as people write it, to the field's own; None if it is not one."""
+    return UNITS.get(_split(field)[1], {}).get(plain(unit))
+
+
 def near_miss(heading: str, fields: Iterable[str]) -> str | None:
     """The field that an unknown heading resembles too much for its column to be passed over."""
     typed = plain(heading)
     for field in fields:
         stem, unit = _split(field)
         names = (stem, *_SYNONYMS.get(stem, ()))
-        if unit and typed.rpartition("_")[0] in names:
+        if unit and any(typed.startswith(f"{name}_") for name in names):
             return field
         if difflib.get_close_matches(_split(typed)[0], names, cutoff=0.8):
             return field

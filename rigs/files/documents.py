@@ -7,13 +7,13 @@ from pathlib import Path
 from typing import Any
 
 from rigs.errors import InputError
-from rigs.files.text import read_text
+from rigs.files.text import MAX_BYTES, read_text
 from rigs.files.validation import validate
 
 __all__ = ["read_json", "read_toml", "read_yaml", "require_format", "validate"]
 
 MAX_DEPTH = 32
-MAX_YAML_BYTES = 4_000_000
+MAX_YAML_BYTES = 2_000_000
 TOO_DEEP = f"is nested deeper than the limit of {MAX_DEPTH} levels"
 _NOT_A_TABLE = "must hold keys and values at its top level"
 _LONG_KEY = re.compile(rf"""^[ \t\[]*(?:[\w"'-]++ *+\. *+){{{MAX_DEPTH}}}""", re.MULTILINE)
@@ -55,7 +55,8 @@ def _toml_error(path: Path | str, text: str, message: str) -> InputError:
 def read_json(path: Path | str) -> dict[str, Any]:
     """Read a JSON file that holds an object."""
     try:
-        return _within_limits(json.loads(read_text(path), object_pairs_hook=_once_each), path)
+        text = _read_filled(path, MAX_BYTES)
+        return _within_limits(json.loads(text, object_pairs_hook=_once_each), path)
     except RecursionError:
         raise InputError.at(path, None, TOO_DEEP) from None
     except json.JSONDecodeError as error:
@@ -76,37 +77,19 @@ def _once_each(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 
 def read_yaml(path: Path | str) -> dict[str, Any]:
     """Read a YAML file that holds a mapping. Aliases and tags are refused."""
-    from ruamel.yaml import YAML, YAMLError
+    from rigs.files.plain_yaml import YamlError, parse_yaml
 
-    text = read_text(path, MAX_YAML_BYTES)
     try:
-        _screen_yaml(YAML(typ="safe", pure=True).parse(text), path)
-        documents = [part for part in YAML(typ="safe", pure=True).load_all(text) if part]
-    except (YAMLError, ValueError, TypeError, AssertionError) as error:
-        mark = getattr(error, "problem_mark", None)
-        problem = getattr(error, "problem", None) or str(error).partition("\n")[0]
-        place = f"line {mark.line + 1}" if mark else None
-        raise InputError.at(path, place, f"is not valid YAML ({problem[:200]})") from None
-    if len(documents) != 1:
-        raise InputError.at(path, None, f"holds {len(documents)} YAML documents, and needs one")
-    return _within_limits(documents[0], path)
+        return _within_limits(parse_yaml(_read_filled(path, MAX_YAML_BYTES), MAX_DEPTH), path)
+    except YamlError as error:
+        raise InputError.at(path, error.place, str(error)) from None
 
 
-def _screen_yaml(events: Any, path: Path | str) -> None:
-    from ruamel.yaml.events import AliasEvent, CollectionEndEvent, CollectionStartEvent
-
-    depth = 0
-    for event in events:
-        depth += isinstance(event, CollectionStartEvent) - isinstance(event, CollectionEndEvent)
-        if isinstance(event, AliasEvent):
-            cause = "aliases are not expanded; write the value out"
-        elif getattr(event, "tag", None):
-            cause = f"the tag {event.tag[:60]} is not read; write plain values"
-        elif depth > MAX_DEPTH:
-            cause = TOO_DEEP
-        else:
-            continue
-        raise InputError.at(path, f"line {event.start_mark.line + 1}", cause)
+def _read_filled(path: Path | str, max_bytes: int) -> str:
+    text = read_text(path, max_bytes)
+    if not text.strip():
+        raise InputError.at(path, None, "is empty")
+    return text
 
 
 def _within_limits(data: object, path: Path | str) -> dict[str, Any]:

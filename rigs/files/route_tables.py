@@ -1,4 +1,4 @@
-"""Routes from CSV: grades from their starts, or heights."""
+"""Routes from CSV: grades from their starts or by length, or heights."""
 
 from itertools import pairwise
 from pathlib import Path
@@ -8,6 +8,7 @@ from pydantic import Field, model_validator
 
 from rigs.files.table import read_table, which_table
 from rigs.files.track import (
+    MAX_ROUTE_M,
     Distance,
     Elevation,
     Grade,
@@ -44,7 +45,14 @@ class GradeRow(_TrackRow):
     """A section from its start. The last row marks the end, and needs no grade."""
 
     start_m: Distance
-    grade_permille: Grade | None = None
+    grade_permille: Grade | None
+
+
+class SectionRow(_TrackRow):
+    """A section by its length."""
+
+    length_m: Annotated[Number, Field(gt=0, le=MAX_ROUTE_M)]
+    grade_permille: Grade
 
 
 class HeightRow(_TrackRow):
@@ -54,9 +62,22 @@ class HeightRow(_TrackRow):
     elevation_m: Elevation
 
 
+ROUTE_ROWS = (GradeRow, HeightRow, SectionRow)
+
+
 def read_route_table(path: Path) -> RouteFile:
-    """Read either of the two CSV forms."""
-    return _grades(path) if which_table(path, [GradeRow, HeightRow]) is GradeRow else _heights(path)
+    """Read whichever form the header names."""
+    kind = which_table(path, ROUTE_ROWS)
+    return {GradeRow: _grades, HeightRow: _heights}.get(kind, _sections)(path)
+
+
+def _sections(path: Path) -> RouteFile:
+    table = read_table(path, SectionRow)
+    sections = tuple(
+        Section(length_m=row.length_m, grade_permille=row.grade_permille, **row.track())
+        for row in table.rows
+    )
+    return RouteFile("CSV of sections", sections=sections, notes=table.notes)
 
 
 def _grades(path: Path) -> RouteFile:

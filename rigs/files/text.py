@@ -18,6 +18,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+_CYRILLIC_WORDS = re.compile(r"(?:[А-ЯЁЄІЇҐЎ]*+[а-яёєіїґў]*+(?:[«»„“”‘’–—…№‰°\xa0]|$))*+")
 _DECLARED = re.compile(rb"\s*<\?xml[^>]*encoding=[\"']([\w.-]+)")
 
 
@@ -86,7 +87,15 @@ def _encoding(raw: bytes) -> str:
 
 
 def _code_page(raw: bytes) -> str:
-    """Cyrillic letters make whole words, while Western accents stand among plain letters."""
+    """Windows-1251 or 1252. Text that is in neither is called UTF-8, and so is refused."""
+    as_utf8 = raw.decode("utf-8", "replace")
+    damaged = as_utf8.count("\ufffd")
+    if len(re.findall(r"[^\0-\x7f]", as_utf8)) >= 2 * damaged:
+        return "utf-8"
+    # Cyrillic letters make whole words, while Western accents stand among plain letters.
+    words = [run.decode("windows-1251", "replace") for run in re.findall(rb"[\x80-\xff]{4,}", raw)]
+    if 2 * sum(not _CYRILLIC_WORDS.fullmatch(word) for word in words) > len(words):
+        return "utf-8"
     among_themselves = len(re.findall(rb"[\xc0-\xff](?=[\xc0-\xff])", raw))
     among_plain = len(re.findall(rb"[A-Za-z][\xc0-\xff]|[\xc0-\xff][A-Za-z]", raw))
     return "windows-1251" if among_themselves > among_plain else "windows-1252"

@@ -66,6 +66,8 @@ def shown(value: object) -> str:
     """A value for a message, cut short if it is long."""
     if isinstance(value, Mapping | list | tuple):
         return "a table" if isinstance(value, Mapping) else "a list"
+    if value is None:
+        return "empty"
     if isinstance(value, int) and abs(value) > 10**40:
         return "a number of over 40 digits"
     text = str(value).lower() if isinstance(value, bool) else repr(value)

@@ -102,6 +102,8 @@ def _chain(path: Path) -> list[tuple[Path, Data]]:
     chain: list[tuple[Path, Data]] = []
     while True:
         layer = read_toml(path)
+        if not layer:
+            raise InputError.at(path, None, "is empty")
         require_format(layer, FORMAT, path)
         chain.append((path, layer))
         if "extends" not in layer:

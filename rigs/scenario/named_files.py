@@ -10,9 +10,10 @@ from rigs.files.stock_files import read_stock
 from rigs.files.table import read_table
 from rigs.files.text import no_such_file
 from rigs.files.validation import KeyPath, shown
+from rigs.scenario.catalogue import catalogue
 from rigs.scenario.consist import read_consist
 from rigs.scenario.draft import Draft, Origin
-from rigs.scenario.merging import displaced, merged
+from rigs.scenario.merging import Data, displaced, merged
 from rigs.scenario.rows import ScriptRow
 from rigs.scenario.stock import EffortRow, GearPoint
 
@@ -38,6 +39,8 @@ def _read_vehicles(draft: Draft) -> None:
             _put_stock(draft, stock, file, read_stock(file, _take_id(draft, stock)))
     if file := _take_file(draft, ("train",)):
         consist = read_consist(file, _take_id(draft, ("train",)))
+        if not consist.stock:
+            _match_case(consist.entries, draft)
         draft.put(("train", "vehicles"), consist.entries, Origin(str(file), lines=consist.lines))
         _note(draft, file, consist.notes)
         for found in consist.stock:
@@ -46,6 +49,16 @@ def _read_vehicles(draft: Draft) -> None:
         for effort in ("traction", "dynamic_brake"):
             if file := _take_file(draft, (*stock, effort)):
                 _put_table(draft, (*stock, effort, "table"), file, EffortRow)
+
+
+def _match_case(entries: list[Data], draft: Draft) -> None:
+    """A spreadsheet's `DIESEL` is the stock `diesel`."""
+    for table in ("stock", "gear"):
+        names = [*catalogue()[table], *(str(path[-1]) for path in _children(draft, table))]
+        by_lower = {name.lower(): name for name in names}
+        for entry in entries:
+            if table in entry and entry[table] not in names:
+                entry[table] = by_lower.get(entry[table].lower(), entry[table])
 
 
 def _children(draft: Draft, *path: str) -> Iterator[KeyPath]:

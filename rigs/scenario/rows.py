@@ -4,7 +4,6 @@ from typing import Annotated, Self
 
 from pydantic import Field, field_validator, model_validator
 
-from rigs.files.columns import plain
 from rigs.files.validation import BadValueError, Keys, Number, Whole
 from rigs.scenario.settings import ScriptLine
 from rigs.scenario.stock import Axles, Length, Mass
@@ -14,8 +13,8 @@ _OTHER_WORDS = {"car": "wagon", "remote": "helper", "dpu": "helper"}
 
 
 def _word(typed: str) -> str:
-    word = plain(typed.lower()).replace("_", "-")
-    return _OTHER_WORDS.get(word, word) or typed
+    word = "-".join(typed.lower().replace("_", " ").split())
+    return _OTHER_WORDS.get(word, word)
 
 
 class ScriptRow(ScriptLine):

@@ -20,6 +20,7 @@ def plant_setup(scenario: Scenario) -> PlantSetup:
         raise InputError.at(scenario.source, "duration_s", cause)
     scripted = scenario.controller.mode == "scripted"
     script = [order for order in scenario.driver.script if scripted or order.unit == "lead"]
+    play_mm = scenario.train.slack_range_mm
     return PlantSetup(
         vehicles=plant_vehicles(scenario),
         route=line,
@@ -37,6 +38,7 @@ def plant_setup(scenario: Scenario) -> PlantSetup:
         seed=scenario.seed,
         watched_connections=scenario.record.connections,
         sample_s=scenario.record.sample_s,
+        slack_range_m=(play_mm[0] / 1e3, play_mm[1] / 1e3) if play_mm else None,
     )
 
 

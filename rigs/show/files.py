@@ -9,7 +9,7 @@ from rigs.errors import InputError
 from rigs.files.documents import read_json, read_yaml
 from rigs.files.forms import form_of, pick
 from rigs.files.railtoolkit import RollingStock
-from rigs.files.route_tables import GradeRow, HeightRow
+from rigs.files.route_tables import ROUTE_ROWS
 from rigs.files.routes import read_route
 from rigs.files.stock import ASSUMED_GEAR
 from rigs.files.stock_files import read_stock
@@ -38,7 +38,7 @@ def file_account(path: Path, wanted_id: str | None) -> Account:
     if form == "yaml" and "paths" not in read_yaml(path):
         return _stock(path, wanted_id)
     if form == "table":
-        kind = which_table(path, [GradeRow, HeightRow, *_TABLES])
+        kind = which_table(path, [*ROUTE_ROWS, *_TABLES])
         if kind in _TABLES:
             return _TABLES[kind](path)
     return _route(path, wanted_id)
