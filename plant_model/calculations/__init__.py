@@ -16,7 +16,7 @@ from plant_model.calculations.mass import (
     starting_mass,
 )
 from plant_model.calculations.motor import Koblov, Transmission
-from plant_model.calculations.profile import straighten
+from plant_model.calculations.profile import ruling_grade, straighten
 from plant_model.calculations.resistance import Conditions, Curve, train_resistance
 from plant_model.calculations.running import Driving, running_time
 from plant_model.calculations.shoes import BrakingRatio, design_shoe_force, shoe_force, wheel_slide
@@ -46,6 +46,7 @@ __all__ = [
     "momentum_mass",
     "net_forces",
     "rated_speed",
+    "ruling_grade",
     "ruling_mass",
     "running_time",
     "shoe_force",

@@ -23,7 +23,9 @@ def warn_outside(formula: str, value: float, low: float, high: float, unit: str)
     slack = 1e-9 * max(abs(value), 1.0)  # a bound that went through SI units is still inside
     if low - slack <= value <= high + slack:
         return
-    span = f"from {low:g} {unit} up" if math.isinf(high) else f"from {low:g} to {high:g} {unit}"
+    span = f"from {low:g} to {high:g} {unit}"
+    if math.isinf(high - low):
+        span = f"from {low:g} {unit} up" if math.isinf(high) else f"up to {high:g} {unit}"
     misuse = f"holds {span}, and was used at {value:.4g} {unit}"
     warnings.warn(RangeWarning(formula, misuse), stacklevel=3)
 

@@ -83,5 +83,5 @@ def _parts(train: Train) -> tuple[Train, Train]:
     if not train.locomotives.vehicles:
         raise ValueError("the train has no locomotive")
     if not train.wagons.vehicles:
-        raise ValueError("the train has no wagons, so there is no kind of wagon to count in")
+        raise ValueError("the train has no wagons; give it at least one, as the kind to count in")
     return train.locomotives, train.wagons

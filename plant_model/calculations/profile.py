@@ -3,6 +3,8 @@
 import math
 from dataclasses import dataclass
 
+import numpy as np
+
 from plant_model.calculations.checks import require_positive
 from plant_model.formulas import curve_drag
 from plant_model.route import Route
@@ -39,6 +41,18 @@ def sections(route: Route) -> list[Stretch]:
         )
         if end_m > start_m
     ]
+
+
+def ruling_grade(route: Route, train_length_m: float) -> float:
+    """The steepest mean grade, curves included, that a train of this length stands on."""
+    require_positive(train_length_m=train_length_m)
+    parts, span_m = sections(route), min(train_length_m, route.length_m)
+    edges_m = np.array([*(part.start_m for part in parts), route.length_m])
+    heights_m = np.cumsum([0.0, *(part.outward_grade * part.length_m for part in parts)])
+    # The mean is steepest when the head or the tail is at a change of grade.
+    heads_m = np.concatenate([edges_m, edges_m + span_m]).clip(span_m, route.length_m)
+    at_head, at_tail = np.interp([heads_m, heads_m - span_m], edges_m, heights_m)
+    return float(np.max(at_head - at_tail)) / span_m
 
 
 def straighten(route: Route, tolerance_m: float = 2.0) -> list[Stretch]:

@@ -78,7 +78,7 @@ def train_resistance(
     met = conditions or Conditions()
     train.check_range(speed_m_per_s, pulling=False)
     if met.frost_k != 1.0 and met.temperature_c is not None:
-        warn_outside("the frost factor", met.temperature_c, -273.0, _FROST_BELOW_C, "°C")
+        warn_outside("the frost factor", met.temperature_c, -math.inf, _FROST_BELOW_C, "°C")
     basic = train.drag(speed_m_per_s, powered=powered)
     return Resistance(
         basic=basic,

@@ -80,7 +80,7 @@ def distance(
         raise InputError("--shoe needs --ratio too; a train's own shoes are in its stock")
     with worksheet("Braking", as_json, plot) as sheet:
         chosen = train.chosen()
-        sheet.subject = chosen.description
+        chosen.introduce(sheet)
         given = BrakingRatio(**{(shoe or "cast-iron").replace("-", "_"): ratio}) if ratio else None
         case = Braking(
             chosen.train,

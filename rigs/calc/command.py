@@ -11,8 +11,8 @@ from rigs.calc.traction import traction
 
 calc = App(
     name="calc",
-    help="Traction and shunting calculations.",
-    help_prologue="Example: drawbar calc braking --speed-kmh 80 --grade-permille -6",
+    help="Traction and shunting calculations.\n\n"
+    "Example: drawbar calc braking --speed-kmh 80 --grade-permille -6",
 )
 for order, command in enumerate([resistance, traction, mass, braking, running_time, shunting]):
     command.sort_key = order

@@ -1,11 +1,11 @@
 """Flags that the calculations share, and numbers that are checked as they are read."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Literal
 
-from cyclopts import Parameter
+from cyclopts import Parameter, Token
 
 from plant_model.calculations import Adhesion
 from rigs.errors import InputError
@@ -20,20 +20,27 @@ def _within(low: float, high: float) -> Parameter:
                 least = "above zero" if low == _SMALLEST else f"at least {low:g}"
                 raise ValueError(f"It must be {least} and at most {high:,.0f}.")
 
-    return Parameter(validator=check, allow_leading_hyphen=False)
+    return Parameter(validator=check)
 
 
-POSITIVE, NOT_NEGATIVE = _within(_SMALLEST, _LARGEST), _within(0, _LARGEST)
-Positive = Annotated[float, POSITIVE]
-NotNegative = Annotated[float, NOT_NEGATIVE]
+def _whole(_: object, tokens: Sequence[Token]) -> int:
+    """Left to itself, cyclopts would round 1.5 wagons to 2."""
+    try:
+        return int(tokens[0].value)
+    except ValueError:
+        raise ValueError("It must be a whole number.") from None
+
+
+Positive = Annotated[float, _within(_SMALLEST, _LARGEST)]
+NotNegative = Annotated[float, _within(0, _LARGEST)]
 Signed = Annotated[float, _within(-_LARGEST, _LARGEST)]
 Share = Annotated[float, _within(_SMALLEST, 1)]
 Speed = Annotated[float, _within(0, 400)]
 MovingSpeed = Annotated[float, _within(_SMALLEST, 400)]
 Grade = Annotated[float, _within(-500, 500)]
 Angle = Annotated[float, _within(-89, 89)]
-Count = Annotated[int, _within(1, 2000)]
-Wagons = Annotated[int, _within(0, 2000)]
+Count = Annotated[int, _within(1, 2000), Parameter(converter=_whole)]
+Wagons = Annotated[int, _within(0, 2000), Parameter(converter=_whole)]
 Switch = Annotated[bool, Parameter(negative="")]
 PlotFile = Annotated[
     Path | None, Parameter(help="Write the curves and the working to this HTML file.")

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import groupby
+from statistics import median_low
 
 from cyclopts import Parameter
 
@@ -121,7 +122,8 @@ def _places(sheet: Sheet, loads: list[CouplerLoad], present: int | None) -> None
     """A place is the number of vehicles ahead of the helper."""
     places = dict(enumerate(loads, start=1))
     runs = [list(run) for allowed, run in groupby(places, lambda n: places[n].allowed) if allowed]
-    best = min(places, key=lambda place: places[place].share_of_limit)
+    least = min(load.share_of_limit for load in loads)
+    best = median_low(n for n, load in places.items() if load.share_of_limit <= least + 1e-9)
     load = places[best]
     sheet.figure(
         "best_behind_vehicle", "Best place, behind vehicle", best, "the helper not counted"

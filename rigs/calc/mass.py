@@ -11,6 +11,7 @@ from plant_model.calculations import (
     hauled_mass,
     momentum_mass,
     rated_speed,
+    ruling_grade,
     ruling_mass,
     siding_mass,
     starting_mass,
@@ -27,8 +28,9 @@ from rigs.calc.flags import (
 )
 from rigs.calc.helper_place import CouplerFlags, place_helper
 from rigs.calc.output import worksheet
+from rigs.calc.routes import RouteFlags
 from rigs.calc.sheet import Axis, Plot, Sheet
-from rigs.calc.trains import TrainFlags
+from rigs.calc.trains import ChosenTrain, TrainFlags
 from rigs.calc.units import KMH, PERMILLE, bare, show
 from rigs.cli.common import AsJson
 from rigs.errors import InputError
@@ -97,11 +99,12 @@ class _Duty:
 @mass.default
 def train_mass(
     *,
-    grade_permille: Grade,
+    grade_permille: Grade | None = None,
     rated_speed_kmh: MovingSpeed | None = None,
     checks: CheckFlags = CheckFlags(),
     couplers: CouplerFlags = CouplerFlags(),
     train: TrainFlags = TrainFlags(),
+    line: RouteFlags = RouteFlags(),
     grip: AdhesionFlags = AdhesionFlags(),
     plot: PlotFile = None,
     as_json: AsJson = False,
@@ -113,23 +116,39 @@ def train_mass(
     Parameters
     ----------
     grade_permille
-        The ruling grade, with its curves' equivalent.
+        The ruling grade, with its curves' equivalent. The default is the route's steepest mean
+        grade under the train.
     rated_speed_kmh
         The speed to hold on it. The default is the one above which power limits the lead
         locomotive's pull.
     """
     with worksheet("Train mass", as_json, plot) as sheet:
         chosen = train.chosen(grip)
-        sheet.subject, whole = chosen.description, chosen.train
+        chosen.introduce(sheet)
+        whole = chosen.train
         speed = rated_speed_kmh * KMH if rated_speed_kmh else rated_speed(whole)
         if speed is None:
             raise InputError("the locomotive's curve shows no rated speed; give --rated-speed-kmh")
-        duty = _duty(grade_permille * PERMILLE, speed, checks)
+        duty = _duty(_grade(sheet, chosen, line, grade_permille), speed, checks)
         _working(sheet, whole, duty)
         _verdict(sheet, whole, duty.masses(whole))
         climb = duty.grade, duty.speed, duty.starting_grade
         place_helper(sheet, chosen, couplers, climb, duty.hauled_kg)
     return 0
+
+
+def _grade(sheet: Sheet, chosen: ChosenTrain, line: RouteFlags, permille: float | None) -> float:
+    if permille is not None:
+        if line != RouteFlags():
+            raise InputError("give --grade-permille or a route to find it on, not both")
+        grade, working = permille * PERMILLE, "given"
+    elif line.route is None and math.isinf(chosen.scenario.route.profile().length_m):
+        raise InputError("give the ruling grade as --grade-permille, or a --route to find it on")
+    else:
+        grade = ruling_grade(line.chosen(sheet, chosen.scenario), chosen.train.length_m)
+        working = "the steepest mean under the train, with curves"
+    sheet.figure("grade_permille", "Ruling grade i", grade, working)
+    return grade
 
 
 def _duty(grade: float, speed: float, checks: CheckFlags) -> _Duty:

@@ -62,6 +62,7 @@ def _as_json(sheet: Sheet) -> dict[str, object]:
         **{figure.key: _plain(figure.key, figure.value) for figure in sheet.figures},
         **tables,
         "working": {figure.key: figure.working for figure in sheet.figures if figure.working},
+        "notes": sheet.notes,
         "warnings": sheet.warnings,
     }
 
@@ -108,6 +109,8 @@ def _titled(axis: Axis) -> str:
 
 def _print(sheet: Sheet) -> None:
     print(f"{sheet.title}: {sheet.subject}" if sheet.subject else sheet.title)
+    for note in sheet.notes:
+        print(f"note: {note}")
     if sheet.figures:
         print_table(_FIGURE_COLUMNS, _figure_rows(sheet))
     for table in sheet.tables:
@@ -120,11 +123,16 @@ def _write(sheet: Sheet, path: Path) -> None:
 
     notes = [
         sheet.subject,
+        *sheet.notes,
         " ".join(_sentences(sheet)),
         *(f"Warning: {w}." for w in sheet.warnings),
     ]
     blocks: list[Block] = [Text(note) for note in notes if note]
-    blocks += map(_draw, sheet.plots)
+    first_along: dict[Axis, figure] = {}
+    for plot in sheet.plots:
+        drawn = _draw(plot)
+        drawn.x_range = first_along.setdefault(plot.x, drawn).x_range
+        blocks.append(drawn)
     if sheet.figures:
         blocks += [Heading("Working"), Table(_FIGURE_COLUMNS, _figure_rows(sheet))]
     for table in sheet.tables:
@@ -147,8 +155,8 @@ def _draw(plot: Plot) -> "figure":
         style = {"color": PALETTE[number % len(PALETTE)], "legend_label": name}
         if name in plot.marked:
             drawn.scatter(xs, ys, size=7, **style)
+        elif name in plot.dashed:
+            drawn.line(xs, ys, line_width=1.5, line_dash=[6, 4], **style)
         else:
-            drawn.line(
-                xs, ys, line_width=2, line_dash=[6, 4] if name in plot.dashed else [], **style
-            )
+            drawn.line(xs, ys, line_width=2.5, **style)
     return drawn

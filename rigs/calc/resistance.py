@@ -108,7 +108,7 @@ def terms(
     """
     with worksheet("Resistance", as_json, plot) as sheet:
         chosen = train.chosen()
-        sheet.subject = chosen.description
+        chosen.introduce(sheet)
         met = Conditions(
             grade=grade_permille * PERMILLE,
             curve=curve.chosen(),
@@ -194,7 +194,7 @@ def profile(
 ) -> int:
     """A route's profile straightened into equivalent grades, for both directions.
 
-    Example: drawbar calc resistance profile --route trials/rolling-1
+    Example: drawbar calc resistance profile --route demo
 
     Parameters
     ----------
@@ -203,7 +203,7 @@ def profile(
         rules' s ≤ 2000 / Δi.
     """
     with worksheet("Straightened profile", as_json, plot) as sheet:
-        route, sheet.subject = line.chosen()
+        route = line.chosen(sheet)
         given, stretches = sections(route), straighten(route, tolerance_m)
         columns = {
             "start_km": "Start",

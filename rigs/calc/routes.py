@@ -9,6 +9,7 @@ from cyclopts import Parameter
 from plant_model.calculations.profile import Stretch
 from plant_model.route import Route
 from rigs.calc.flags import NotNegative, Switch
+from rigs.calc.sheet import Sheet
 from rigs.calc.trains import form_named
 from rigs.errors import InputError
 from rigs.files.routes import read_route
@@ -44,23 +45,26 @@ class RouteFlags:
     smooth_m: NotNegative | None = None
     route_id: str | None = None
 
-    def chosen(self, scenario: Scenario | None = None) -> tuple[Route, str]:
-        """The route, and what to call it."""
-        source = self.route or (scenario.source if scenario else "demo")
+    def chosen(self, sheet: Sheet, scenario: Scenario | None = None) -> Route:
+        """The route, which is named on the sheet with what was assumed in reading it."""
+        source = (scenario.source if scenario else "demo") if self.route is None else self.route
         keys = {} if self.smooth_m is None else {"smooth_m": self.smooth_m}
         if form_named(self.route) != "toml":
             read = read_route(source, self.route_id)
+            sheet.notes += (f"{source}: {note}" for note in read.notes)
             line = route.route_of(read, source, reverse=self.reverse, **keys)
         elif self.route_id:
             raise InputError("--route-id picks a path from a railtoolkit file given as --route")
         else:
-            own = scenario.route if scenario and not self.route else _route_in(source)
+            own = scenario.route if scenario and self.route is None else _route_in(source)
             turned = {"reverse": own.reverse != self.reverse}
             line = validate(route.Route, dict(own) | keys | turned, source)
         found = plant_route(line)
         if math.isinf(found.length_m):
             raise InputError.at(source, None, "gives no route; name one with --route FILE")
-        return found, f"{source}, reversed" if self.reverse else source
+        name = f"{source}, reversed" if self.reverse else source
+        sheet.subject = f"{sheet.subject}; over {name}" if sheet.subject else name
+        return found
 
 
 def _route_in(source: str) -> route.Route:

@@ -70,11 +70,13 @@ def least_time(
         raise InputError("give --braking-m-per-s2 or --brake-share, not both")
     with worksheet("Running time", as_json, plot) as sheet:
         chosen = train.chosen(grip)
-        route, where = line.chosen(chosen.scenario)
-        sheet.subject = f"{chosen.description}; over {where}"
+        chosen.introduce(sheet)
+        if chosen.braking_m_per_s2 and not brake_share:
+            sheet.notes.clear()  # a railtoolkit train runs on its own figures, with nothing assumed
+        route = line.chosen(sheet, chosen.scenario)
         driving = Driving(
             limit_m_per_s=min((limit_kmh or math.inf) * KMH, chosen.limit_m_per_s),
-            braking_m_per_s2=braking_m_per_s2 or chosen.braking_m_per_s2,
+            braking_m_per_s2=None if brake_share else braking_m_per_s2 or chosen.braking_m_per_s2,
             brake_share=brake_share or FULL_SERVICE_SHARE,
             spread=spread,
             from_m_per_s=from_kmh * KMH,
@@ -112,8 +114,12 @@ def _outcome(sheet: Sheet, run: Run, method: str) -> None:
         sheet.figure("distance_km", "Distance", length_m)
         sheet.figure("mean_speed_kmh", "Mean speed", length_m / run.time_s, "distance / time")
         sheet.figure("max_speed_kmh", "Highest speed", float(run.speeds_m_per_s.max()))
-        minutes, seconds = divmod(round(run.time_s), 60)
-        sheet.answer(f"The train takes {minutes} min {seconds} s over {show(length_m, 'km')}")
+        sheet.answer(f"The train takes {_clock(run.time_s)} over {show(length_m, 'km')}")
+
+
+def _clock(time_s: float) -> str:
+    minutes, seconds = divmod(round(time_s), 60)
+    return f"{minutes // 60} h {minutes % 60} min {seconds} s".removeprefix("0 h ")
 
 
 def _energy(sheet: Sheet, run: Run, efficiency: float | None, fuel_mj_per_kg: float) -> None:

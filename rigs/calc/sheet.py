@@ -53,6 +53,7 @@ class Sheet:
     figures: list[Figure] = field(default_factory=list)
     tables: list[Rows] = field(default_factory=list)
     plots: list[Plot] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
 
     def answer(self, sentence: str) -> None:

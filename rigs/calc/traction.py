@@ -68,7 +68,8 @@ def diagram(
     """
     with worksheet("Traction", as_json, plot) as sheet:
         chosen = train.chosen(grip)
-        sheet.subject, grade = chosen.description, grade_permille * PERMILLE
+        chosen.introduce(sheet)
+        grade = grade_permille * PERMILLE
         rated = rated_speed_kmh * KMH if rated_speed_kmh else rated_speed(chosen.train)
         _diagram(sheet, chosen.train, top_speed_kmh * KMH, brake_share, grade)
         _pull(sheet, chosen.train, rated)

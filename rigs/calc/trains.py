@@ -10,11 +10,13 @@ from cyclopts import Parameter
 
 from plant_model.calculations import Train
 from rigs.calc.flags import AdhesionFlags
+from rigs.calc.sheet import Sheet
 from rigs.calc.units import KMH, show
 from rigs.cli.common import Overrides
 from rigs.errors import InputError
 from rigs.files.forms import Form, form_of
 from rigs.files.railtoolkit import read_railtoolkit_train
+from rigs.files.text import no_such_file
 from rigs.scenario import Scenario, load_scenario, parse_overrides
 from rigs.scenario.loading import load_train, load_vehicles
 from rigs.scenario.merging import Data
@@ -36,13 +38,14 @@ class ChosenTrain:
     limit_m_per_s: float = math.inf
     braking_m_per_s2: float | None = None
 
-    @property
-    def description(self) -> str:
+    def introduce(self, sheet: Sheet) -> None:
+        """Name the train, and pass on what was assumed in reading it."""
         groups = [f"{len(list(run))} × {name}" for name, run in groupby(self.names)]
         listed = groups if len(groups) <= _MOST_GROUPS_NAMED else [f"{len(self.names)} vehicles"]
         size = f"{show(self.train.mass_kg, 't')}, {show(self.train.length_m, 'm')}"
         source = "" if self.scenario.source == "--stock" else f"{self.scenario.source}, "
-        return f"{source}{' + '.join(listed)} ({size})"
+        sheet.subject = f"{source}{' + '.join(listed)} ({size})"
+        sheet.notes += self.scenario.notes
 
 
 @Parameter(name="*", group="Train")
@@ -71,6 +74,8 @@ class TrainFlags:
         form = form_named(self.train)
         if self.train_id and form != "yaml":
             raise InputError("--train-id picks a train from a railtoolkit file given as --train")
+        if self.train and form != "toml" and not is_there(Path(self.train)):
+            raise InputError.at(self.train, None, no_such_file(Path(self.train)))
         scenario = self._scenario(form)
         names = tuple(vehicle.stock for vehicle in scenario.vehicles())
         adhesion = grip.chosen("none" if form == "yaml" else "diesel") if grip else None

@@ -10,6 +10,7 @@ from plant_model.calculations import (
     Curve,
     RangeWarning,
     Train,
+    ruling_grade,
     straighten,
     train_resistance,
 )
@@ -91,6 +92,13 @@ def test_straightening_keeps_the_height_and_the_rule(sections):
         assert all(length * abs(grade - 1000 * stretch.grade) < 2000.001 for length, grade in own)
         assert not min(grade for _, grade in own) < 0 < max(grade for _, grade in own)
     assert not left
+
+
+def test_the_ruling_grade_is_the_steepest_mean_under_the_train():
+    line = route((1000, 0), (300, 20), (1000, 4, math.inf, 700), (900, 9))
+    assert 1000 * ruling_grade(line, 200) == pytest.approx(20)
+    assert 1000 * ruling_grade(line, 1000) == pytest.approx(0.3 * 20 + 0.7 * 5)
+    assert 1000 * ruling_grade(line, 9000) == pytest.approx((6000 + 5000 + 8100) / 3200)
 
 
 def test_an_endless_route_has_no_profile():
