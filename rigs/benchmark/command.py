@@ -8,7 +8,7 @@ from rigs.cli.common import AsJson, print_json, print_table, tell
 from rigs.loop import ensure_compiled
 
 # Each is a module of this package with a function `measure`, which yields figures.
-Part = Literal["speed", "timing", "studies"]
+Part = Literal["speed", "links", "timing", "studies"]
 
 
 def benchmark(*parts: Part, as_json: AsJson = False) -> int:
