@@ -1,0 +1,1 @@
+"""Train-dynamics studies: many runs of a scenario that answer one question."""

@@ -1,0 +1,1 @@
+"""Finds the gear figures that explain a measured record."""

@@ -1,0 +1,1 @@
+"""Checks the model against closed forms, other methods and published findings."""
