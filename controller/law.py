@@ -24,6 +24,7 @@ class Sensed:
     fix_m: float | None = None  # only on the step on which a fix arrives
     radio_notch: int | None = None
     radio_brake: Brake | None = None
+    restarted: bool = False  # the trip began before this controller did, so `start_m` is wrong
 
 
 class Request(NamedTuple):

@@ -62,6 +62,24 @@ class RouteMap:
 
 
 @dataclass(frozen=True)
+class Accuracy:
+    """The sensors' data sheets, which bound what a sound sensor may read.
+
+    A sensor that is given noise is taken to be stuck when it repeats itself exactly.
+    """
+
+    gauge_noise_n: float = 3e3
+    gauge_zero_n: float = 20e3  # with its drift over temperature
+    gauge_gain_error: float = 0.01
+    wheel_diameter_error: float = 0.02
+    tacho_ripple: float = 0.002
+    tacho_pulses_per_turn: int = 0
+    tacho_dead_below_m_per_s: float = 1 / 3.6
+    pipe_noise_pa: float = 1e3
+    position_noise_m: float = 10.0
+
+
+@dataclass(frozen=True)
 class Settings:
     """A controller's settings. `start_m` is where the front of its helper unit stands."""
 
@@ -77,3 +95,4 @@ class Settings:
     minimum_reduction_pa: float = 60e3
     full_service_reduction_pa: float = 150e3
     regulated: Regulated = "front-force"
+    accuracy: Accuracy = Accuracy()

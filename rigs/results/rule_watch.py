@@ -78,7 +78,7 @@ def silences(fault: Fault, message: str) -> bool:
 
 
 def hides_demand(fault: Fault) -> bool:
-    """Whether, under this fault, the demand last received may not be the controller's present one."""
+    """Whether the demand last received may not be the controller's present one."""
     if fault.kind.startswith("frame-"):
         return fault.target in (None, "Demand")
     return fault.kind in ("bus-off", "controller-silent") or (

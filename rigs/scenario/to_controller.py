@@ -4,7 +4,7 @@ import random
 from collections.abc import Sequence
 from functools import lru_cache
 
-from controller.settings import Drive, EffortTable, Manifest, RouteMap, Settings, Vehicle
+from controller.settings import Accuracy, Drive, EffortTable, Manifest, RouteMap, Settings, Vehicle
 from rigs.errors import InputError
 from rigs.scenario import route, stock, train
 from rigs.scenario.effort import notch_table, response
@@ -40,6 +40,22 @@ def controller_settings(scenario: Scenario, unit: int, *, with_manifest_error: b
         minimum_reduction_pa=brakes.minimum_reduction_kpa * 1e3,
         full_service_reduction_pa=brakes.full_service_reduction_kpa * 1e3,
         regulated=setup.regulated,
+        accuracy=_accuracy(scenario),
+    )
+
+
+def _accuracy(scenario: Scenario) -> Accuracy:
+    sensors = scenario.sensors
+    return Accuracy(
+        gauge_noise_n=sensors.gauge_noise_kn * 1e3,
+        gauge_zero_n=(sensors.gauge_zero_kn + sensors.gauge_thermal_drift_kn) * 1e3,
+        gauge_gain_error=sensors.gauge_gain_error,
+        wheel_diameter_error=sensors.wheel_diameter_error,
+        tacho_ripple=sensors.tacho_ripple,
+        tacho_pulses_per_turn=sensors.tacho_pulses_per_turn,
+        tacho_dead_below_m_per_s=sensors.tacho_dead_below_kmh / 3.6,
+        pipe_noise_pa=sensors.pipe_noise_kpa * 1e3,
+        position_noise_m=sensors.position_noise_m,
     )
 
 
