@@ -2,23 +2,25 @@
 
 import sys
 from collections.abc import Callable
-from math import isfinite
+from math import inf
 from typing import Any
 
 from controller.alarms import Alarms
-from controller.brake_pipe import PipeWatch
+from controller.demand import Demand, fade_rate
 from controller.guard import IDLE, LawGuard, UserLaw
-from controller.law import Law, Request, Sensed
+from controller.law import Law
 from controller.laws import build_law
 from controller.memory import Memory
-from controller.notches import NotchPicker
-from controller.screening import Screen
+from controller.perception import Perception
+from controller.screening import stale_after_s
 from controller.settings import Settings
-from controller.signals import Inputs, Outputs
+from controller.signals import Brake, Inputs, Outputs
+from controller.slip import SlipControl
 from controller.snapshot import Reader, Writer
-from controller.supervisor import Pipe, Situation, Supervisor
+from controller.supervisor import Supervisor
 from controller.traction import Traction
 
+STALLED_S = 0.25  # when the locomotive's watchdog acts
 STATE_FORMAT = 1
 REVIEW_S = 0.099
 LawClass = Callable[[Settings], Law]
@@ -39,71 +41,68 @@ class Controller:
         restarted: bool = False,
     ) -> None:
         self._settings = settings
-        self._alarms = Alarms(settings.mode)
-        self._screen = Screen(settings, self._alarms)
-        self._pipe = PipeWatch(settings)
-        self._traction = Traction(settings)
-        self._notches = NotchPicker()
-        self._supervisor = Supervisor(self._traction.largest_n / 2, settings.pipe == "split")
-        self._guard = LawGuard(self._alarms, None if law else build_law(settings, memory))
+        self._alarms = alarms = Alarms(settings.mode)
+        traction = Traction(settings)
+        self._perception = Perception(settings, traction, alarms)
+        self._slip = SlipControl(traction.largest_n, alarms)
+        self._supervisor = Supervisor(fade_rate(traction), settings.pipe == "split")
+        self._demand = Demand(traction, self._supervisor)
+        self._guard = LawGuard(alarms, None if law else build_law(settings, memory))
         if law:
             self._guard.adopt(law, settings)
         if restarted:
-            self._alarms.tell("controller-restarted")
-        self._sensed = Sensed()
-        self._situation = Situation()
+            self._perception.note_restart()
+        self._stalled_s = max(STALLED_S, stale_after_s(settings))
         self._time_s: float | None = None
-        self._reviewed_s = float("-inf")
+        self._unreviewed_s = 0.0
+        self._valve: Brake | None = None
 
     def step(self, inputs: Inputs) -> Outputs:
-        """Return the demand for one tick. It never raises for anything that came over the link."""
-        now = inputs.time_s
-        if not isfinite(now):
-            return Outputs()
-        elapsed = 0.0 if self._time_s is None else max(now - self._time_s, 0.0)
-        self._time_s = now
-        screen, sensed, situation = self._screen, self._sensed, self._situation
-        screen.take(inputs)
-        speeds = sorted(axle.value for axle in screen.axles if axle.value is not None)
-        effort, pipe = screen.effort.value, screen.pipe.value
-        if pipe is not None:
-            self._pipe.update(pipe, now, elapsed)
-        if now - self._reviewed_s >= REVIEW_S:
-            self._reviewed_s = now
-            screen.review(now)
-            self._traction.set_speed(sensed.speed_m_per_s)
-        request = IDLE
-        if speeds and effort is not None:
-            sensed.time_s, sensed.effort_n, sensed.pipe_pa = now, effort, pipe
-            sensed.speed_m_per_s = speeds[len(speeds) // 2]
-            sensed.front_force_n, sensed.rear_force_n = screen.front.value, screen.rear.value
-            sensed.braking = self._pipe.state is not Pipe.RELEASED
-            sensed.fix_m = screen.fix_m
-            sensed.radio_notch, sensed.radio_brake = screen.radio_notch, screen.radio_brake
-            request = self._guard.step(sensed)
-        situation.inputs_valid = bool(speeds) and effort is not None and pipe is not None
-        situation.enabled = bool(screen.enable.value)
-        situation.reaction = self._alarms.reaction
-        situation.pipe = self._pipe.state
-        situation.standing = sensed.speed_m_per_s < 0.4
-        situation.lead_pulling = request.lead_pulling
-        situation.delivered_n = sensed.effort_n
-        return self._demand(request, now, elapsed)
+        """Return the demand for one tick. It never raises for anything that came over the link.
 
-    def _demand(self, request: Request, now: float, elapsed: float) -> Outputs:
-        traction, notch = self._traction, request.notch
-        if notch is None and traction.notched:
-            notch = self._notches.pick(request.effort_n, traction, now, elapsed)
-        if notch is None:
-            wish = min(max(request.effort_n, traction.effort(-8)), traction.effort(8))
-        else:
-            wish = traction.effort(notch)
-        effort = self._supervisor.effort(wish, self._situation, elapsed)
-        if effort != wish:
-            notch = traction.notch_within(effort) if traction.notched else None
-            effort = effort if notch is None else traction.effort(notch)
-        brake = self._supervisor.valve(request.brake, self._situation)
-        return Outputs(effort, notch, False, brake, self._supervisor.state, self._alarms.take())
+        Time must not run backwards: that raises ValueError, as does a time that is not finite.
+        """
+        perception, slip, demand = self._perception, self._slip, self._demand
+        sensed, situation = perception.sensed, perception.situation
+        step_s = self._advance_to(inputs.time_s)
+        perception.take(inputs, step_s)
+        if self._unreviewed_s >= REVIEW_S:
+            self._review()
+        request = self._guard.step(sensed) if perception.motion_known else IDLE
+        if slip.active or sensed.slipping:
+            slip.update(perception.slip, sensed.effort_n, step_s)
+        situation.reaction = self._alarms.reaction
+        situation.lead_pulling = request.lead_pulling and perception.lead_may_pull()
+        demand.update(request, slip.ceiling_n, situation, step_s)
+        # A dead sensor must not put the rear of the train into emergency.
+        valve = (
+            None if perception.pipe_in_doubt else self._supervisor.valve(request.brake, situation)
+        )
+        self._valve = valve
+        events = self._alarms.take() if self._alarms.pending else ()
+        return Outputs(
+            demand.effort_n, demand.notch, slip.sand, valve, self._supervisor.state, events
+        )
+
+    def _advance_to(self, time_s: float) -> float:
+        """Return the time that this step stands for: none, after a silence."""
+        step_s = 0.0 * time_s if self._time_s is None else time_s - self._time_s
+        if not 0 <= step_s < inf:
+            raise ValueError(f"time_s must be finite and never fall, but went to {time_s}")
+        self._time_s = time_s
+        self._unreviewed_s += step_s
+        if step_s <= self._stalled_s:
+            return step_s
+        self._alarms.tell("controller-stalled", seconds=step_s)
+        self._perception.note_gap(step_s)
+        self._supervisor.start_again()
+        return 0.0
+
+    def _review(self) -> None:
+        self._perception.review(self._demand.effort_n, self._valve, self._unreviewed_s)
+        self._unreviewed_s = 0.0
+        if self._guard.law:
+            self._alarms.pending += self._guard.law.take_events()
 
     def estimates(self) -> dict[str, float]:
         """Return what the law believes now, in SI units."""

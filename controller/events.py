@@ -81,10 +81,11 @@ TABLE: dict[str, Row] = {
     "rear-gauge-drift": Row(27, "fault", DEGRADE,
         "The rear coupler's strain gauge has drifted by about {kn:.0f} kN.", OTHER_GAUGE),
     "gauges-disagree": Row(28, "fault", STOP,
-        "The front and rear strain gauges disagree by {kn:.0f} kN, and either may be wrong.",
+        "The front and rear strain gauges disagree with the effort by {kn:.0f} kN: "
+        "one of them may have drifted, or be reversed.",
         "The helper idles until it can tell which."),
     "gauges-lost": Row(29, "fault", STOP,
-        "No strain gauge that the helper could drive by is left.", LOCKED),
+        "No strain gauge that the helper could drive by is left.", IDLES),
     "gauges-stale": Row(30, "warning", STOP,
         "The link brings no fresh, valid Couplers frames from the strain gauges.", IDLES),
 
@@ -93,7 +94,7 @@ TABLE: dict[str, Row] = {
     "tacho-stuck": Row(41, "fault", DEGRADE,
         "The tachogenerator on axle {axle} is stuck at {kmh:.0f} km/h.", OTHER_AXLES),
     "tachos-lost": Row(42, "fault", STOP,
-        "Too few tachogenerators are left to give a speed.", LOCKED),
+        "Too few tachogenerators are left to give a speed.", IDLES),
     "tacho-stale": Row(43, "warning", DEGRADE,
         "The link brings no fresh, valid frames for the tachogenerator on axle {axle}.",
         OTHER_AXLES),
@@ -108,7 +109,7 @@ TABLE: dict[str, Row] = {
         "The brake pipe is venting: an emergency application, or a parting of the train.",
         "The helper gives no effort until the pipe rises."),
     "brakes-stuck": Row(53, "warning", NONE,
-        "The wagons {where} the helper drag {kn:.0f} kN more than they should with the pipe "
+        "The wagons behind the helper drag {kn:.0f} kN more than they should with the pipe "
         "charged: their brakes may be stuck on.", CARRIES_ON),
 
     "position-lost": Row(60, "warning", DEGRADE,
@@ -130,6 +131,9 @@ TABLE: dict[str, Row] = {
     "low-adhesion": Row(73, "warning", NONE,
         "The helper's wheels slip: adhesion is low.",
         "The helper sands and cuts its effort, then brings it back."),
+    "direction-in-doubt": Row(74, "warning", STOP,
+        "The couplers' forces would also fit a helper that is set up reversed.",
+        "The helper idles until it can tell."),
 
     # The laws, and whoever loads the memory, word these themselves.
     "memory-damaged": Row(80, "warning", NONE,

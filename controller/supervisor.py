@@ -2,11 +2,13 @@
 
 from dataclasses import dataclass
 from enum import IntEnum
+from math import copysign
 
 from controller.events import Reaction
 from controller.signals import Brake, State
 
 PROVING_S = 0.1
+STATES = {Reaction.NONE: State.RUNNING, Reaction.DEGRADE: State.DEGRADED, Reaction.STOP: State.SAFE}
 
 
 class Pipe(IntEnum):
@@ -40,11 +42,18 @@ class Supervisor:
         self._allowed_n = 0.0
         self.state = State.WAITING
 
-    def effort(self, wish_n: float, now: Situation, elapsed_s: float) -> float:
+    def start_again(self) -> None:
+        """Have the inputs prove themselves again, as at power-up."""
+        self._valid_s = 0.0
+
+    def effort(self, wish_n: float, now: Situation, step_s: float) -> float:
         """Move to this step's state, and return the effort that it allows."""
-        self._valid_s = self._valid_s + elapsed_s if now.inputs_valid else 0.0
-        self.state = self._state(now)
-        self._allowed_n = self._limit(wish_n, now, elapsed_s)
+        self._valid_s = self._valid_s + step_s if now.inputs_valid else 0.0
+        ready = now.enabled and self._valid_s >= PROVING_S
+        self.state = (
+            STATES[now.reaction] if ready or now.reaction is Reaction.STOP else State.WAITING
+        )
+        self._allowed_n = self._limit(wish_n, now, step_s) if ready else 0.0
         return self._allowed_n
 
     def valve(self, wish: Brake | None, now: Situation) -> Brake | None:
@@ -55,20 +64,18 @@ class Supervisor:
             return Brake.EMERGENCY
         return None
 
-    def _state(self, now: Situation) -> State:
-        if now.reaction is Reaction.STOP:
-            return State.SAFE
-        if self._valid_s < PROVING_S or not now.enabled:
-            return State.WAITING
-        return State.DEGRADED if now.reaction is Reaction.DEGRADE else State.RUNNING
-
-    def _limit(self, wish_n: float, now: Situation, elapsed_s: float) -> float:
-        if self.state in (State.WAITING, State.SAFE) or now.pipe is Pipe.EMERGENCY:
+    def _limit(self, wish_n: float, now: Situation, step_s: float) -> float:
+        if now.pipe is Pipe.EMERGENCY:
             return 0.0
-        if now.standing and not now.lead_pulling:
-            return min(wish_n, 0.0)
-        if now.pipe is Pipe.APPLIED:
-            # From what is delivered, so that the effort itself falls at once.
-            fading_n = min(self._allowed_n, now.delivered_n) - self._fade_n_per_s * elapsed_s
-            return min(wish_n, max(fading_n, 0.0))
+        pulling = wish_n > 0
+        if pulling and now.standing and not now.lead_pulling:
+            return 0.0
+        if now.reaction is Reaction.STOP or (pulling and now.pipe is Pipe.APPLIED):
+            return self._fade(wish_n, now.delivered_n, step_s)
         return wish_n
+
+    def _fade(self, wish_n: float, delivered_n: float, step_s: float) -> float:
+        """Ramp down from the least of the three, so that the effort itself falls at once."""
+        way = copysign(1.0, wish_n)
+        from_n = min(way * self._allowed_n, way * delivered_n)
+        return way * max(min(abs(wish_n), from_n - self._fade_n_per_s * step_s), 0.0)

@@ -27,6 +27,8 @@ class Traction:
         self.notched = any(drive.notched for drive in drives)
         self.lag_s = max((drive.lag_s for drive in drives), default=0.0)
         self.largest_n = sum(max(drive.traction.notches_n[-1]) for drive in drives)
+        self.rise_n_per_s = len(drives) * min((d.rise_n_per_s for d in drives), default=0.0)
+        self.fall_n_per_s = len(drives) * min((d.fall_n_per_s for d in drives), default=0.0)
         self._speed_m_per_s = 0.0
         self._efforts_n = {0: 0.0}
 

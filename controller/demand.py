@@ -1,0 +1,61 @@
+"""From a law's request to the demand: bounds, slip, notches, and then the supervisor."""
+
+from math import inf
+
+from controller.law import Request
+from controller.notches import NotchPicker
+from controller.supervisor import Situation, Supervisor
+from controller.traction import NOTCHES, Traction
+
+RETURN_S = 6.0  # from nothing to the largest pull, after a cut
+FADE_S = 2.0
+# Traction must be gone in 5 s, and a drive takes this many lags to follow.
+GONE_S, LAGS = 4.5, 3.5
+AT_ONCE_S = 1e-3
+
+
+def fade_rate(traction: Traction) -> float:
+    """How fast the supervisor takes effort away. A drive that is gentle itself needs no ramp."""
+    gentle = traction.fall_n_per_s * FADE_S <= traction.largest_n
+    seconds = AT_ONCE_S if gentle else min(max(GONE_S - LAGS * traction.lag_s, AT_ONCE_S), FADE_S)
+    return traction.largest_n / seconds
+
+
+class Demand:
+    """`effort_n` and `notch` are what the locomotive is asked for."""
+
+    def __init__(self, traction: Traction, supervisor: Supervisor) -> None:
+        self._traction, self._supervisor = traction, supervisor
+        self._picker = NotchPicker(traction)
+        self._return_n_per_s = traction.largest_n / RETURN_S
+        self._returned_n = inf
+        self.effort_n = 0.0
+        self.notch: int | None = None
+
+    def update(self, request: Request, ceiling_n: float, now: Situation, step_s: float) -> None:
+        """Take one tick. A law's own notch is passed on untouched unless it has to be cut."""
+        traction, notch = self._traction, request.notch
+        picked = notch is None and traction.notched
+        if notch is None:
+            self._returned_n += self._return_n_per_s * step_s
+            top_n = min(
+                self._returned_n,
+                abs(traction.effort(NOTCHES if request.effort_n > 0 else -NOTCHES)),
+            )
+            wish_n = min(max(request.effort_n, -top_n), top_n)
+            if picked:
+                notch = self._picker.propose(wish_n, step_s)
+        if notch is not None:
+            wish_n = traction.effort(notch)
+        gripping_n = (
+            wish_n if -ceiling_n <= wish_n <= ceiling_n else min(max(wish_n, -ceiling_n), ceiling_n)
+        )
+        effort_n = self._supervisor.effort(gripping_n, now, step_s)
+        if effort_n != gripping_n:
+            self._returned_n = max(abs(effort_n), abs(now.delivered_n))
+        if effort_n != wish_n or (notch and not effort_n):
+            notch = traction.notch_within(effort_n) if traction.notched else None
+        if picked and notch is not None:
+            notch = self._picker.settle(notch)
+        self.notch = notch
+        self.effort_n = effort_n if notch is None else traction.effort(notch)

@@ -1,0 +1,1 @@
+"""Monitors that tell which part has failed. Each reports to the alarms, and none commands."""

@@ -1,0 +1,47 @@
+"""Checks the effort that the locomotive reports against what its data sheet promises."""
+
+from math import expm1
+
+from controller.alarms import Alarms
+from controller.traction import Traction
+
+JUDGED_ABOVE = 0.08  # of the largest pull
+DERATED_BELOW = 0.8
+MENDED_ABOVE = 0.9
+NOTHING_BELOW = 0.05
+CONFIRM_S = 3.0
+SETTLED = 0.02  # the most that the share may still fall between reviews
+
+
+class EffortCheck:
+    """Runs a model of the drive beside the real one."""
+
+    def __init__(self, traction: Traction, alarms: Alarms) -> None:
+        self._traction, self._alarms = traction, alarms
+        self._expected_n = 0.0
+        self._share = 1.0
+        self._short_s = 0.0
+
+    def review(self, demand_n: float, effort_n: float, elapsed_s: float, slipping: bool) -> None:
+        """Compare the two, whenever enough is asked for to tell."""
+        expected_n = self._expected_n = self._follow(demand_n, elapsed_s)
+        least_n = JUDGED_ABOVE * self._traction.largest_n
+        if slipping or min(abs(expected_n), abs(demand_n)) <= least_n or expected_n * demand_n < 0:
+            self._short_s = 0.0
+            return
+        share = effort_n / min(expected_n, demand_n, key=abs)
+        settled, self._share = share > self._share * (1 - SETTLED) - 0.001, share
+        self._short_s = self._short_s + elapsed_s if share < DERATED_BELOW else 0.0
+        if share > MENDED_ABOVE:
+            self._alarms.end("helper-derated")
+            self._alarms.end("helper-not-responding")
+        elif self._short_s > CONFIRM_S and settled:
+            name = "helper-not-responding" if share < NOTHING_BELOW else "helper-derated"
+            self._alarms.begin(name, share=share)
+
+    def _follow(self, demand_n: float, elapsed_s: float) -> float:
+        traction, before_n = self._traction, self._expected_n
+        share = -expm1(-elapsed_s / traction.lag_s) if traction.lag_s else 1.0
+        change_n = (demand_n - before_n) * share
+        rate = traction.fall_n_per_s if change_n * before_n < 0 else traction.rise_n_per_s
+        return before_n + min(max(change_n, -rate * elapsed_s), rate * elapsed_s)

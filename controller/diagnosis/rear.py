@@ -1,0 +1,102 @@
+"""Checks the rear gauge against the force that the wagons behind should need."""
+
+from collections import deque
+from statistics import fmean
+
+from controller.alarms import Alarms
+from controller.diagnosis.balance import Block
+from controller.diagnosis.track import inertia_kg, weight_n
+from controller.settings import Settings
+
+SAMPLE_S = 1.0
+RECORD_SAMPLES = 90
+DRAG_SAMPLES = 20
+BLAME_SAMPLES = 8
+SLOWEST_M_PER_S = 2.0
+MASS_DOUBT = 0.15
+SPEED_DOUBT_M_PER_S = 0.15  # between the helper and the wagons behind it
+# A wagon's typical drag: a share of its weight, and the air's for each axle.
+DRAG, DRAG_DOUBT, AIR_N_S2_PER_M2 = 0.001, 0.001, 0.4
+SETTLED_BRAKES = 0.02
+
+
+class RearCheck:
+    """Needs the map, a moving train with its brakes off, and no other helper behind."""
+
+    def __init__(self, settings: Settings, alarms: Alarms) -> None:
+        behind = settings.manifest.behind
+        self._alarms = alarms
+        self._possible = bool(behind) and not any(vehicle.drive for vehicle in behind)
+        self._inertia_kg, self._weight_n = inertia_kg(behind), weight_n(behind)
+        self._air = AIR_N_S2_PER_M2 * sum(vehicle.axles for vehicle in behind)
+        self._zero_n = settings.accuracy.gauge_zero_n
+        # Each second: the rear force, what of it is unexplained, and the helper's own residual.
+        self._samples: deque[tuple[float, float, float]] = deque(maxlen=RECORD_SAMPLES)
+        self._rear = self._need = self._residual = self._span_s = 0.0
+        self._speed: float | None = None
+
+    def add(
+        self,
+        block: Block | None,
+        span_s: float,
+        speed: float,
+        grade_n: float | None,
+        braking: float,
+    ) -> bool:
+        """Take one block, and say whether it ends a sample."""
+        valid = self._possible and speed > SLOWEST_M_PER_S and braking < SETTLED_BRAKES
+        if block is None or grade_n is None or not valid:
+            self._samples.clear()
+            self._speed = None
+            return False
+        before, self._span_s = self._speed, self._span_s + span_s
+        self._rear += block.rear_n * span_s
+        self._need += (grade_n + DRAG * self._weight_n + self._air * speed**2) * span_s
+        self._residual += block.residual_n * span_s
+        if before is not None and self._span_s < SAMPLE_S - span_s / 2:
+            return False
+        if before is not None:
+            unexplained = self._rear - self._need - self._inertia_kg * (speed - before)
+            sums = self._rear, unexplained, self._residual
+            rear_n, unexplained_n, residual_n = (total / self._span_s for total in sums)
+            self._samples.append((rear_n, unexplained_n, residual_n))
+        self._rear = self._need = self._residual = self._span_s = 0.0
+        self._speed = speed
+        return True
+
+    def look_for_drag(self) -> None:
+        """Report wagons that hold back more than any error of the manifest explains."""
+        if len(self._samples) < DRAG_SAMPLES:
+            return
+        rear_n, extra_n, _ = self._means(-DRAG_SAMPLES, None)
+        doubt_n = self._doubt_n(rear_n - extra_n, DRAG_SAMPLES)
+        if extra_n > doubt_n:
+            self._alarms.begin("brakes-stuck", kn=extra_n / 1e3)
+        elif extra_n < doubt_n / 2:
+            self._alarms.end("brakes-stuck")
+
+    def blame(self) -> str | None:
+        """Return the gauge that has drifted, if the wagons behind make that plain."""
+        if len(self._samples) < 2 * BLAME_SAMPLES:
+            return None
+        rear_n, extra_n, residual_n = self._means(-BLAME_SAMPLES, None)
+        doubt_n = self._doubt_n(rear_n - extra_n, BLAME_SAMPLES)
+        if abs(residual_n) < 2 * doubt_n:
+            # Errors of the manifest and the zeros mostly cancel against an earlier time.
+            earlier = min(DRAG_SAMPLES, len(self._samples) - BLAME_SAMPLES)
+            rear_then_n, extra_then_n, residual_then_n = self._means(0, earlier)
+            extra_n, residual_n = extra_n - extra_then_n, residual_n - residual_then_n
+            doubt_n = MASS_DOUBT * abs(rear_n - rear_then_n - extra_n) + self._zero_n
+        # A rear gauge that reads too much adds to the one what it takes from the other.
+        misses = {"front": abs(extra_n), "rear": abs(extra_n + residual_n)}
+        gauge = min(misses, key=misses.__getitem__)
+        plain = abs(residual_n) > 2 * doubt_n and misses[gauge] < abs(residual_n) / 3
+        return gauge if plain else None
+
+    def _means(self, start: int, stop: int | None) -> tuple[float, float, float]:
+        rear, extra, residual = zip(*list(self._samples)[start:stop], strict=True)
+        return fmean(rear), fmean(extra), fmean(residual)
+
+    def _doubt_n(self, need_n: float, seconds: int) -> float:
+        swing_n = self._inertia_kg * SPEED_DOUBT_M_PER_S / seconds
+        return MASS_DOUBT * abs(need_n) + DRAG_DOUBT * self._weight_n + self._zero_n + swing_n
