@@ -85,6 +85,15 @@ class Logbook:
         edges_s = np.append(np.arange(spans) * span_steps / clock.steps_per_s, clock.now_s)
         return edges_s, draft_n + 0.0, buff_n + 0.0  # the sum turns -0 into 0
 
+    def peaks_n(self) -> tuple[Floats, Floats]:
+        """Each connection's largest tension and compression so far."""
+        totals, clock, chain = self._state.totals, self._state.clock, self._state.chain
+        spans = clock.steps // (totals.span_ticks * clock.slow_steps) + 1
+        return (
+            np.maximum(self._draft_n[:spans].max(axis=0), chain.highest_n[: self._links]),
+            np.maximum(self._buff_n[:spans].max(axis=0), -chain.lowest_n[: self._links]),
+        )
+
     def statistics(self, close_tallies: Callable[[RecordArray], None]) -> Statistics:
         """The run's figures so far. The run may go on afterwards."""
         state, totals = self._state, self._state.totals

@@ -219,6 +219,10 @@ class Plant:
         """The edges of some spans of time, and the peak draft and buff by span and connection."""
         return self._logbook.envelope()
 
+    def peaks_n(self) -> tuple[Floats, Floats]:
+        """Each connection's peak draft and buff so far, far cheaper than `statistics`."""
+        return self._logbook.peaks_n()
+
     def statistics(self) -> Statistics:
         """The figures of the run so far."""
         return self._logbook.statistics(self._kernel.close)

@@ -23,6 +23,13 @@ Overrides = Annotated[
         help="Override one scenario value, as KEY=VALUE; lists count from 1. Repeatable.",
     ),
 ]
+FeedAddress = Annotated[
+    str | None,
+    Parameter(
+        name="--feed",
+        help="Offer read-only snapshots at HOST:PORT, for drawbar panel --attach.",
+    ),
+]
 UserLaw = Annotated[
     str | None,
     Parameter(

@@ -45,6 +45,7 @@ class Helper:
         self.faults = faults
         self.measured: dict[str, float] = {}
         self.demand: dict[str, float] = {}
+        self.demand_at_s = 0.0
         self._plant, self._unit, self._radio = plant, unit, radio
         self._names = MEASURED + axle_signals(plant.units[unit].axles)
 
@@ -64,7 +65,7 @@ class Helper:
             self._overhear(answer)
         self.demand.update(answer)
         if "demand_effort" in answer or "demand_notch" in answer:
-            get = self.demand.get
+            self.demand_at_s, get = now_s, self.demand.get
             # A rig file may wire only one kind of demand, and then has no flag to choose by.
             by_notch = get("use_notch", "demand_effort" not in answer)
             self._plant.command(

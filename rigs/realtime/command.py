@@ -1,13 +1,13 @@
 """`drawbar plant`."""
 
-from contextlib import ExitStack
+from contextlib import ExitStack, closing
 from functools import partial
 from pathlib import Path
 from typing import Annotated
 
 from cyclopts import Parameter, validators
 
-from rigs.cli.common import AsJson, Overrides, tell
+from rigs.cli.common import AsJson, FeedAddress, Overrides, tell
 from rigs.cli.scenarios import open_scenario
 from rigs.errors import InputError, RigError
 from rigs.links import opening
@@ -16,6 +16,8 @@ from rigs.links.options import LinkOptions
 from rigs.loop import ensure_compiled
 from rigs.loop.helper import Connector
 from rigs.loop.outside import connect_rig, connect_served, require_injectable
+from rigs.panel.feed import Feed
+from rigs.panel.plant_view import PlantView
 from rigs.results.folder import begin_run_folder
 from rigs.run.present import perform_and_print
 
@@ -29,6 +31,7 @@ def plant(
     overrides: Overrides = None,
     wait_s: Annotated[float, Parameter(validator=validators.Number(gte=0))] = 0,
     out: Path | None = None,
+    feed: FeedAddress = None,
     mqtt: MqttOptions = MqttOptions(),  # noqa: B008
     as_json: AsJson = False,
 ) -> int:
@@ -57,6 +60,9 @@ def plant(
     ensure_compiled()
     with ExitStack() as stack:
         connect: Connector
+        views = []
+        if feed is not None:
+            views.append(PlantView(stack.enter_context(closing(Feed.listening(feed))), loaded))
         if rig:
             connect = partial(connect_rig, rig, wait_s=wait_s, required=False)
         else:
@@ -65,4 +71,4 @@ def plant(
             if wait_s and not server.wait_for_clients(wait_s):
                 raise RigError(f"no client had joined every bus after {wait_s:g} s")
             connect = partial(connect_served, server)
-        return perform_and_print(loaded, connect, True, folder, mqtt, as_json)
+        return perform_and_print(loaded, connect, True, folder, mqtt, as_json, views)

@@ -17,6 +17,7 @@ UNIT_COLOURS = (GREEN, PURPLE, ORANGE, SKY, BLUE, VERMILLION)
 
 CURVE_POINTS = 2400
 MOST_MARKS = 12
+RIGHT_BORDER = 116  # room for the heat map's key, so that all the time axes line up
 TIME_LABEL = "Time, s"
 
 
@@ -63,7 +64,12 @@ class Charts:
 
     def time_figure(self, title: str, y_label: str, **options: Any) -> figure:
         """An empty plot on the shared time axis."""
-        options = {"height": 260, "x_range": self._time_range, **options}
+        options = {
+            "height": 260,
+            "x_range": self._time_range,
+            "min_border_right": RIGHT_BORDER,
+            **options,
+        }
         return new_figure(title, TIME_LABEL, y_label, **options)
 
     def over_time(

@@ -8,7 +8,16 @@ from bokeh.plotting import figure
 
 from rigs.pages import Block, Text
 from rigs.pages.plots import INK, new_figure, style_axis, thin
-from rigs.report.charts import BLUE, GREY, VERMILLION, Charts, Curve, mark_failure, value_at
+from rigs.report.charts import (
+    BLUE,
+    GREY,
+    RIGHT_BORDER,
+    VERMILLION,
+    Charts,
+    Curve,
+    mark_failure,
+    value_at,
+)
 from rigs.results.result import Floats
 from rigs.scenario.route import Profile
 
@@ -63,6 +72,7 @@ def _speed_over_route(charts: Charts) -> figure:
         "Speed over the route",
         "Position of the head, km",
         "km/h",
+        min_border_right=RIGHT_BORDER,
         x_range=Range1d(from_m / 1e3, to_m / 1e3),
     )
     line_m = np.linspace(from_m, to_m, 20 * PROFILE_POINTS)

@@ -1,7 +1,7 @@
 """Each of the controller's estimates against the plant's truth."""
 
 from collections.abc import Iterator
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from bokeh.layouts import column, row
@@ -11,6 +11,7 @@ from rigs.pages.plots import INK
 from rigs.report.charts import Charts, Curve, Unit, value_at
 from rigs.results.result import Series
 
+SMALL: dict[str, Any] = {"height": 220, "min_border_right": 30}
 MOST_ESTIMATES = 12  # a user's law may offer any number
 
 
@@ -75,12 +76,12 @@ def _plot(charts: Charts, key: str, look: Look) -> list[Block]:
         for unit in charts.units
     ]
     curves = [*beliefs, *truths.values()]
-    return list(charts.over_time(look.title, look.unit, curves, look.factor, height=220))
+    return list(charts.over_time(look.title, look.unit, curves, look.factor, **SMALL))
 
 
 def _position_error(charts: Charts) -> Block:
     """Drawn whole, the two curves would be one line."""
-    plot = charts.time_figure("Position: estimated less true", "m", height=220)
+    plot = charts.time_figure("Position: estimated less true", "m", **SMALL)
     for unit in charts.units:
         if charts.has(signal := f"{unit.prefix}_estimated_position_m"):
             error = _error(charts, unit, "position_m")

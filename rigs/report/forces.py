@@ -3,20 +3,32 @@
 import math
 from collections.abc import Iterator
 from itertools import cycle
+from typing import Any
 
 import numpy as np
-from bokeh.models import ColorBar, HoverTool, LinearColorMapper, Range1d, Span
+from bokeh.models import ColorBar, HoverTool, LinearColorMapper, Range1d
 from bokeh.palettes import interp_palette
 from bokeh.plotting import figure
 from numpy.typing import NDArray
 
 from rigs.pages import Block, Text
 from rigs.pages.plots import FAINT, INK, PALETTE, new_figure
-from rigs.report.charts import BUFF, DRAFT, FAILED, GREEN, Charts, Curve, mark_failure, note
+from rigs.report.charts import (
+    BUFF,
+    DRAFT,
+    FAILED,
+    GREEN,
+    RIGHT_BORDER,
+    Charts,
+    Curve,
+    mark_failure,
+    note,
+)
 from rigs.results.result import Envelope, Floats
 
 MOST_COLUMNS, MOST_ROWS = 900, 200
 MOST_WATCHED = 8
+HELPER_LINE: dict[str, Any] = {"line_color": GREEN, "line_dash": "dashed", "line_width": 1.5}
 BUFF_TO_DRAFT = ("#04294a", BUFF, "#8fc4e6", "#fbfbfb", "#f6b57e", DRAFT, "#5c2300")
 
 
@@ -25,13 +37,12 @@ def plots(charts: Charts) -> Iterator[Block]:
     result = charts.result
     if not result.summary.get("draft_kn"):
         return
-    envelope = result.envelope if result.envelope and result.envelope.draft_kn.size else None
-    if envelope:
-        yield _heat_map(charts, envelope)
+    if result.envelope and result.envelope.edges_s[-1] > 0:
+        yield _heat_map(charts, result.envelope)
     yield _peaks(charts)
     yield Text(_nearest_limits(charts))
-    if envelope:
-        yield _largest_over_time(charts, envelope)
+    largest = [Curve("largest_draft_kn", "draft", DRAFT), Curve("largest_buff_kn", "buff", BUFF)]
+    yield from charts.over_time("The largest force anywhere in the train", "kN", largest)
     connections = result.scenario.record.connections[:MOST_WATCHED]
     curves = [
         Curve(f"force_{number}_kn", f"connection {number}", colour)
@@ -69,7 +80,7 @@ def _heat_map(charts: Charts, envelope: Envelope) -> figure:
     plot.add_tools(HoverTool(renderers=[image], tooltips=tips, visible=False))
     plot.add_layout(_colour_bar(colours), "right")
     plot.yaxis.ticker.min_interval = 1
-    _mark_helpers(charts, plot, "width")
+    plot.hspan(_helper_places(charts), **HELPER_LINE)
     _mark_peak(plot, "draft", envelope.draft_kn, edges_s)
     _mark_peak(plot, "buff", envelope.buff_kn, edges_s)
     for finding in charts.failures_of(None):
@@ -109,12 +120,9 @@ def _mark_peak(plot: figure, kind: str, forces_kn: Floats, edges_s: Floats) -> N
     plot.add_layout(label)
 
 
-def _mark_helpers(charts: Charts, plot: figure, dimension: str) -> None:
-    """Rule a line between the connections at the two ends of each helper unit."""
-    for unit in charts.result.scenario.helper_units()[:50]:
-        middle = (unit.start + unit.stop) / 2
-        style = {"line_color": GREEN, "line_dash": "dashed", "line_width": 1.5}
-        plot.add_layout(Span(location=middle, dimension=dimension, **style))
+def _helper_places(charts: Charts) -> list[float]:
+    """Midway between the connections at the two ends of each helper unit."""
+    return [(unit.start + unit.stop) / 2 for unit in charts.result.scenario.helper_units()]
 
 
 def _peaks(charts: Charts) -> figure:
@@ -124,6 +132,7 @@ def _peaks(charts: Charts) -> figure:
         "Each connection's peaks against its limits",
         "Connection, from the head",
         "← buff      kN      draft →",
+        min_border_right=RIGHT_BORDER,
         x_range=Range1d(0.5, len(numbers) + 0.5),
     )
     sides = zip(("draft", "buff"), (1, -1), (DRAFT, BUFF), scenario.limits_kn(), strict=True)
@@ -148,9 +157,8 @@ def _peaks(charts: Charts) -> figure:
             ends, level = [0.5, len(numbers) + 0.5], [sign * wanted.max] * 2
             plot.line(ends, level, color=FAINT, line_dash="dotted", legend_label="most expected")
     if charts.units:
-        plot.line([], [], color=GREEN, line_dash="dashed", line_width=1.5, legend_label="helper")
+        plot.vspan(_helper_places(charts), legend_label="helper", **HELPER_LINE)
     plot.xaxis.ticker.min_interval = 1
-    _mark_helpers(charts, plot, "height")
     return plot
 
 
@@ -173,16 +181,3 @@ def _nearest_limits(charts: Charts) -> str:
             f"{limits_kn[worst]:,.0f} kN" + (f"; {over:,} went over." if over else ".")
         )
     return " ".join(sentences)
-
-
-def _largest_over_time(charts: Charts, envelope: Envelope) -> figure:
-    """Drawn from the envelope, since a sampled signal would miss peaks between its samples."""
-    plot = charts.time_figure("The largest force anywhere in the train", "kN")
-    middles_s = (envelope.edges_s[:-1] + envelope.edges_s[1:]) / 2
-    sides = (("draft", DRAFT, envelope.draft_kn), ("buff", BUFF, envelope.buff_kn))
-    for kind, colour, forces_kn in sides:
-        signal = f"largest_{kind}_kn"
-        charts.draw(plot, middles_s, forces_kn.max(axis=1), Curve(signal, kind, colour))
-        for finding in charts.failures_of(signal):
-            mark_failure(plot, finding, *charts.place_of(finding))
-    return plot

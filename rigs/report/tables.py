@@ -28,6 +28,8 @@ def headline(result: Result) -> Iterator[Block]:
             ("Fatigue, MN⁴", summary["fatigue"]),
         ]
     yield Facts(facts)
+    if description := result.scenario.description:
+        yield Text(_short(description, 10 * LONGEST_CELL))
     yield Text(_what_was_run(result))
     if summary["verdict"] == "aborted":
         yield Text("The run was interrupted. This page shows it up to that moment.")
@@ -57,8 +59,7 @@ def _what_was_run(result: Result) -> str:
         places = _short(", ".join(str(unit.start + 1) for unit in units))
         who = "Helpers at vehicles" if len(units) > 1 else "Helper at vehicle"
         helpers = f"{who} {places}, mode {scenario.controller.mode}."
-    description = _short(scenario.description, 10 * LONGEST_CELL)
-    return f"{description} {train} {helpers} Seed {scenario.seed}.".strip()
+    return f"{train} {helpers} Seed {scenario.seed}."
 
 
 def _counted(count: int, thing: str) -> str:

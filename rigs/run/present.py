@@ -1,12 +1,13 @@
 """A run as a command makes it: watched while it goes, and printed when it ends."""
 
+from collections.abc import Iterable
 from pathlib import Path
 
 from rigs.cli.common import EXIT_CODES, print_json
 from rigs.links.mqtt_options import MqttOptions
 from rigs.loop.helper import Connector
 from rigs.run.display import print_result, progress_watcher
-from rigs.run.perform import perform
+from rigs.run.perform import Watcher, perform
 from rigs.run.telemetry import mqtt_watchers
 from rigs.scenario import Scenario
 
@@ -18,10 +19,12 @@ def perform_and_print(
     folder: Path | None,
     mqtt: MqttOptions,
     as_json: bool,
+    views: Iterable[Watcher] = (),
 ) -> int:
     """Return the exit code of the run's verdict."""
     with progress_watcher(scenario.name) as bar, mqtt_watchers(mqtt, scenario.name) as others:
-        result = perform(scenario, link, realtime=realtime, folder=folder, watchers=[bar, *others])
+        watchers = [bar, *others, *views]
+        result = perform(scenario, link, realtime=realtime, folder=folder, watchers=watchers)
     if as_json:
         print_json(result.summary)
     else:

@@ -9,7 +9,7 @@ from typing import Annotated
 
 from cyclopts import Parameter, validators
 
-from rigs.cli.common import AsJson, Overrides, UserLaw, print_json
+from rigs.cli.common import AsJson, FeedAddress, Overrides, UserLaw, print_json
 from rigs.cli.scenarios import open_scenario
 from rigs.errors import InputError
 from rigs.links.mqtt_options import MqttOptions
@@ -30,6 +30,7 @@ def control(
     wait_s: Annotated[float | None, Parameter(validator=validators.Number(gte=0))] = None,
     out: Path | None = None,
     keep_mb: Annotated[float, Parameter(validator=validators.Number(gte=1, lte=1e9))] = 500,
+    feed: FeedAddress = None,
     mqtt: MqttOptions = MqttOptions(),  # noqa: B008
     as_json: AsJson = False,
 ) -> int:
@@ -55,6 +56,8 @@ def control(
     # python-can loads asammdf wherever it is installed, which costs half a second and 50 MB.
     sys.modules.setdefault("asammdf", None)  # type: ignore[arg-type]
     from rigs.links.opening import open_rig
+    from rigs.panel.controller_view import ControllerView
+    from rigs.panel.feed import Feed
     from rigs.service.service import Service
     from rigs.station.station import ControllerStation, StationSetup
 
@@ -66,9 +69,12 @@ def control(
         pacer, rig = Pacer(1 / setup.settings.rate_hz), link.load()
         if publisher := mqtt.start(loaded.name, f"helper-{helper}"):
             stack.enter_context(publisher)
+        panels = None if feed is None else stack.enter_context(closing(Feed.listening(feed)))
         end = open_rig(rig, "controller", period_s=pacer.period_s, axles=setup.axles, wait_s=wait_s)
         stack.enter_context(closing(end))
-        Service(ControllerStation(setup, end, realtime=True), end, publisher).run(pacer, stops)
+        station = ControllerStation(setup, end, realtime=True)
+        view = ControllerView(panels, loaded, station, end, pacer) if panels else None
+        Service(station, end, publisher, view).run(pacer, stops)
         health = end.health()
     if as_json:
         print_json({"timing": pacer.timing(), "link": health})

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 from rigs.cli.common import tell
 from rigs.links.opening import RigEndpoint
+from rigs.panel.controller_view import ControllerView
 from rigs.realtime.pacer import Pacer, describe_priority, real_time
 from rigs.service.chores import Chores
 from rigs.service.systemd import Notifier
@@ -26,9 +27,13 @@ class Service:
     """Ticks a station by the wall clock, and tells the log, systemd and the broker about it."""
 
     def __init__(
-        self, station: ControllerStation, link: RigEndpoint, publisher: "Publisher | None"
+        self,
+        station: ControllerStation,
+        link: RigEndpoint,
+        publisher: "Publisher | None",
+        view: ControllerView | None = None,
     ) -> None:
-        self._station, self._publisher = station, publisher
+        self._station, self._publisher, self._view = station, publisher, view
         self._devices = DeviceWatch(link.absent)
         self._chores, self._systemd = Chores(), Notifier()
         self._reported_s = self._saved_s = 0.0
@@ -58,6 +63,8 @@ class Service:
         now_s = pacer.now_s
         self._station.tick(now_s)
         self._systemd.feed_watchdog(now_s)
+        if self._view:
+            self._view.tick()
         if now_s - self._reported_s >= REPORT_EVERY_S - 1e-9:
             self._reported_s = now_s
             self._report(now_s)
@@ -80,6 +87,8 @@ class Service:
         self._broker_away = bool(problem)
 
     def _announce(self, events: list[RunEvent]) -> None:
+        if self._view:
+            self._view.announce(events)
         for event in events:
             self._log(describe(event))
             if self._publisher:

@@ -1,0 +1,87 @@
+"""What the server knows of the run, kept for pages that ask."""
+
+import json
+import secrets
+import threading
+import time
+from collections import deque
+from itertools import takewhile
+from typing import Any
+
+from rigs.panel.feed import FORMAT, KEPT_EVENTS, Message
+
+KEPT_SAMPLES = 9000  # a quarter of an hour
+CHARTED = (
+    "speed_kmh",
+    "effort_kn",
+    "demand_kn",
+    "largest_draft_kn",
+    "largest_buff_kn",
+    "measured_front_force_kn",
+    "measured_rear_force_kn",
+    "pipe_kpa",
+)
+
+
+class Board:
+    """Takes a feed's messages in one thread, and answers pages in others."""
+
+    def __init__(self) -> None:
+        self.trouble: str | None = None
+        self._lock = threading.Lock()
+        self._begin(None)
+
+    def take(self, line: bytes) -> Message:
+        """Keep one line of a feed, and return it decoded. A line of anything else: ValueError."""
+        try:
+            message: Message = json.loads(line)
+            with self._lock:
+                self._keep(message)
+        except (ValueError, TypeError, KeyError, AttributeError, RecursionError):
+            raise ValueError(f"it is not a drawbar feed of format {FORMAT}") from None
+        return message
+
+    def since(self, cursor: str) -> Message:
+        """What a page lacks, given the cursor of its last answer."""
+        run, _, position = cursor.partition(".")
+        with self._lock:
+            known = run == self._run and position.isdecimal() and len(position) < 20
+            after = int(position) if known else 0
+            return {
+                "cursor": f"{self._run}.{self._count}",
+                "layout": None if known else self._layout,
+                "snapshot": self._snapshot,
+                "age_s": time.monotonic() - self._heard_s if self._snapshot else None,
+                "samples": _newer(self._samples, after),
+                "events": _newer(self._events, after),
+                "trouble": self.trouble,
+            }
+
+    def _begin(self, layout: Message | None) -> None:
+        self._layout = layout
+        self._run = secrets.token_hex(4)
+        self._count = 0
+        self._snapshot: Message | None = None
+        self._heard_s = 0.0
+        self._samples: deque[tuple[int, Message]] = deque(maxlen=KEPT_SAMPLES)
+        self._events: deque[tuple[int, Message]] = deque(maxlen=KEPT_EVENTS)
+
+    def _keep(self, message: Message) -> None:
+        self._count += 1
+        if message["kind"] == "layout":
+            if message["format"] != FORMAT:
+                raise ValueError
+            self._begin(message)
+        elif message["kind"] == "events":
+            self._events.extend((self._count, event) for event in message["events"])
+        elif message["kind"] == "snapshot":
+            if self._snapshot is None or message["time_s"] > self._snapshot["time_s"]:
+                signals = message["signals"].items()
+                sample = {name: value for name, value in signals if name.endswith(CHARTED)}
+                self._samples.append((self._count, {"time_s": message["time_s"], **sample}))
+            self._snapshot, self._heard_s, self.trouble = message, time.monotonic(), None
+
+
+def _newer(entries: deque[tuple[int, Message]], after: int) -> list[Any]:
+    newest_first = takewhile(lambda entry: entry[0] > after, reversed(entries))
+    return [entry for _, entry in newest_first][::-1]

@@ -1,0 +1,96 @@
+"""A running plant, and the helpers joined to it, as a panel sees them."""
+
+import math
+from collections.abc import Iterable
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rigs.loop import Simulation
+from rigs.loop.trace import helper_prefix
+from rigs.panel.feed import Feed, Message
+from rigs.panel.readings import FRESH_FOR_S, in_page_units, link_signals
+from rigs.realtime.pacer import Pacer
+from rigs.scenario import Scenario
+
+
+class PlantView:
+    """Puts one run on a feed. Call it with the simulation at least ten times a second."""
+
+    def __init__(self, feed: Feed, scenario: Scenario, **layout: object) -> None:
+        self._feed = feed
+        self._events_sent = 0
+        feed.begin({"source": "plant", **_layout(scenario), **layout})
+
+    def __call__(self, simulation: Simulation) -> None:
+        self._feed.tick(lambda: self.snapshot(simulation, simulation.pacer))
+
+    def snapshot(self, simulation: Simulation, pacer: Pacer | None) -> Message:
+        """The present moment. Its new events go on the feed."""
+        plant = simulation.plant
+        events = simulation.events
+        self._feed.announce(sorted(events[self._events_sent :], key=lambda event: event["at_s"]))
+        self._events_sent = len(events)
+        silent = [simulation.time_s - h.demand_at_s > FRESH_FOR_S for h in simulation.helpers]
+        snapshot = {
+            "time_s": simulation.time_s,
+            "ended": simulation.ended,
+            "signals": _signals(simulation, silent),
+            "silent": silent,
+            "links": [helper.link.health() for helper in simulation.helpers],
+            "timing": pacer.timing() if pacer else {},
+        }
+        if simulation.ended == "non-finite":
+            return snapshot
+        draft_n, buff_n = plant.peaks_n()
+        return snapshot | {
+            "centres_m": _rounded(plant.positions_m, 1),
+            "forces_kn": _rounded(plant.forces_n / 1e3, 0),
+            "draft_kn": _rounded(draft_n / 1e3, 0),
+            "buff_kn": _rounded(buff_n / 1e3, 0),
+        }
+
+
+def _signals(simulation: Simulation, silent: list[bool]) -> dict[str, float]:
+    plant = simulation.plant
+    signals = in_page_units("", plant.truth())
+    for unit in range(len(plant.units)):
+        signals |= in_page_units(f"{helper_prefix(unit)}_", plant.unit_truth(unit))
+    for unit, helper in enumerate(simulation.helpers):
+        prefix = f"{helper_prefix(unit)}_"
+        signals |= link_signals(prefix, helper.measured | ({} if silent[unit] else helper.demand))
+        signals |= in_page_units(f"{prefix}estimated_", helper.station.estimates())
+    return signals
+
+
+def _rounded(values: NDArray[np.float64], digits: int) -> object:
+    rounded = np.where(np.isfinite(values), values, 0.0).round(digits)
+    return (rounded if digits else rounded.astype(int)).tolist()
+
+
+def _layout(scenario: Scenario) -> Message:
+    vehicles, profile = scenario.vehicles(), scenario.route.profile()
+    draft_limits_kn, buff_limits_kn = scenario.limits_kn()
+    return {
+        "name": scenario.name,
+        "mode": scenario.controller.mode,
+        "helpers": [f"{helper_prefix(unit)}_" for unit in range(len(scenario.helper_units()))],
+        "train": {
+            "lengths_m": [vehicle.length_m for vehicle in vehicles],
+            "roles": [vehicle.role for vehicle in vehicles],
+            "draft_limits_kn": _finite(draft_limits_kn),
+            "buff_limits_kn": _finite(buff_limits_kn),
+        },
+        "route": {
+            "length_m": _finite([profile.length_m])[0],
+            "starts_m": _finite(profile.starts_m),
+            "heights_m": _finite(profile.heights_m()),
+            "grades_permille": _finite(grade * 1e3 for grade in profile.grades),
+            "limits_kmh": _finite(limit * 3.6 for limit in profile.limits_m_per_s),
+        },
+    }
+
+
+def _finite(values: Iterable[float]) -> list[float | None]:
+    """JSON has no infinity, so an endless line or an absent limit is null."""
+    return [round(value, 3) if math.isfinite(value) else None for value in values]

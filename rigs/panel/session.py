@@ -1,0 +1,131 @@
+"""The loop of a run that is driven from the panel. It has a process to itself."""
+
+import time
+from collections import deque
+from functools import partial
+from multiprocessing.connection import Connection
+
+from rigs.errors import InputError
+from rigs.links.rig import Rig
+from rigs.loop import Simulation, ensure_compiled
+from rigs.loop.outside import connect_rig, require_injectable
+from rigs.panel import commands
+from rigs.panel.buttons import fault_buttons
+from rigs.panel.desk import Desk, split_script
+from rigs.panel.feed import Feed, Message
+from rigs.panel.plant_view import PlantView
+from rigs.realtime.pacer import Pacer, real_time
+from rigs.scenario import Scenario
+
+ENDLESS_S = 1e8
+BUSY_SHARE = 0.6  # of a period, beyond which a fast simulation gives up speed to stay responsive
+PACE_MEASURED_OVER = 10  # snapshots
+
+
+def run_sessions(scenario: Scenario, rig: Rig | None, feed: Feed, asked: Connection) -> None:
+    """Run the scenario, and again at each restart, until the server hangs up.
+
+    With a rig the controller is outside, and the plant keeps to the wall clock.
+    """
+    if rig:
+        require_injectable(scenario, rig)
+    ensure_compiled()
+    if scenario.duration_s is None:
+        # A driver may stand or stall for as long as they like.
+        scenario = scenario.with_values({"duration_s": ENDLESS_S})
+    scenario, script = split_script(scenario)
+    link = partial(connect_rig, rig, required=False) if rig else "virtual"
+    while True:
+        pacer = Pacer(1 / scenario.controller.rate_hz) if rig else None
+        with Simulation(scenario, link, pacer=pacer, signals=False) as simulation:
+            session = Session(simulation, Desk(simulation, script, rig), feed)
+            with real_time():
+                session.run(asked)
+
+
+class Session:
+    """One run, from its start until a restart."""
+
+    def __init__(self, simulation: Simulation, desk: Desk, feed: Feed) -> None:
+        self._simulation, self._desk, self._feed = simulation, desk, feed
+        self._pacer = simulation.pacer or Pacer(simulation.period_s)
+        self._paused, self._pace, self._ticks_owed = False, 1.0, 0.0
+        self._marks: deque[tuple[float, float]] = deque(maxlen=PACE_MEASURED_OVER)
+        scenario = simulation.scenario
+        controls = {
+            "paces": () if simulation.pacer else commands.PACES,
+            "hold_speed_kmh": scenario.driver.hold_speed_kmh,
+            "faults": fault_buttons(scenario, desk.why_not),
+        }
+        source = "rig" if simulation.pacer else "simulation"
+        self._view = PlantView(feed, scenario, source=source, controls=controls)
+
+    def run(self, asked: Connection) -> None:
+        """Keep time and obey commands. Returns at a restart; a closed pipe raises EOFError."""
+        while True:
+            self._advance()
+            while asked.poll():
+                command = asked.recv()
+                asked.send(self._answer(command))
+                if isinstance(command, commands.Restart):
+                    return
+                self._feed.hurry()
+            self._feed.tick(self._snapshot)
+
+    def _advance(self) -> None:
+        """Whole ticks only, so that the run is the one that lockstep would give."""
+        simulation = self._simulation
+        if simulation.pacer and not simulation.ended:
+            self._desk.tick()
+            return
+        self._pacer.wait()
+        if self._paused:
+            return
+        give_up_s = time.monotonic() + BUSY_SHARE * simulation.period_s
+        self._ticks_owed += self._pace
+        while self._ticks_owed >= 1 and not simulation.ended:
+            self._desk.tick()
+            self._ticks_owed -= 1
+            if time.monotonic() > give_up_s:
+                break
+        self._ticks_owed %= 1
+
+    def _answer(self, command: commands.Command) -> Message | InputError:
+        if isinstance(command, commands.Recall):
+            return self._desk.record()
+        try:
+            self._obey(command)
+        except InputError as refusal:
+            return refusal
+        return {"at_s": self._simulation.time_s}
+
+    def _obey(self, command: commands.Command) -> None:
+        if self._simulation.ended and not isinstance(command, commands.Restart | commands.Stop):
+            raise InputError("the run has ended")
+        if self._simulation.pacer and isinstance(command, commands.Pause | commands.Pace):
+            raise InputError("a run against a rig keeps to the wall clock")
+        match command:
+            case commands.Drive(line=line):
+                self._desk.drive(line)
+            case commands.Step(notch=notches, brake=brakes):
+                self._desk.step(notches, brakes)
+            case commands.Stop():
+                self._desk.stop()
+            case commands.Inject(fault=fault):
+                self._desk.inject(fault)
+            case commands.Clear(fault=fault):
+                self._desk.clear(fault)
+            case commands.Pause(paused=paused):
+                self._paused = paused
+            case commands.Pace(pace=pace):
+                self._pace = pace
+
+    def _snapshot(self) -> Message:
+        snapshot = self._view.snapshot(self._simulation, self._pacer)
+        self._marks.append((time.monotonic(), self._simulation.time_s))
+        wall_s, run_s = (
+            last - first for first, last in zip(self._marks[0], self._marks[-1], strict=True)
+        )
+        snapshot["timing"]["pace"] = run_s / wall_s if wall_s else 0.0
+        snapshot["hand"] = {"paused": self._paused, "pace": self._pace, **self._desk.state()}
+        return snapshot
