@@ -1,17 +1,22 @@
 """`drawbar benchmark`."""
 
-import importlib
-from typing import Literal, get_args
+from collections.abc import Callable, Iterator
+from functools import partial
+from typing import Annotated, Literal
 
+from cyclopts import Parameter, validators
+
+from rigs.benchmark import links, soak, speed, studies, timing
 from rigs.benchmark.figure import Figure
 from rigs.cli.common import AsJson, print_json, print_table, tell
 from rigs.loop import ensure_compiled
 
-# Each is a module of this package with a function `measure`, which yields figures.
-Part = Literal["speed", "links", "timing", "studies"]
 
-
-def benchmark(*parts: Part, as_json: AsJson = False) -> int:
+def benchmark(
+    *parts: Literal["speed", "links", "timing", "studies", "soak"],
+    soak_s: Annotated[int, Parameter(validator=validators.Number(gte=10, lte=1200))] = 900,
+    as_json: AsJson = False,
+) -> int:
     """Measure speed and loop timing, each beside a baseline. Run it on a quiet machine.
 
     Example: drawbar benchmark speed
@@ -19,13 +24,22 @@ def benchmark(*parts: Part, as_json: AsJson = False) -> int:
     Parameters
     ----------
     parts
-        What to measure; all of them by default, which takes a few minutes.
+        What to measure. By default all but the soak, which takes a few minutes.
+    soak_s
+        How long the soak lasts.
     """
+    measures: dict[str, Callable[[], Iterator[Figure]]] = {
+        "speed": speed.measure,
+        "links": links.measure,
+        "timing": timing.measure,
+        "studies": studies.measure,
+        "soak": partial(soak.measure, soak_s),
+    }
     ensure_compiled()
     measured: dict[str, list[Figure]] = {}
-    for part in parts or get_args(Part):
+    for part in parts or ("speed", "links", "timing", "studies"):
         tell(f"Measuring {part}.")
-        measured[part] = figures = list(importlib.import_module(f"rigs.benchmark.{part}").measure())
+        measured[part] = figures = list(measures[part]())
         if not as_json:
             print_table(["figure", "measured", "beside"], map(_line, figures), part)
     if as_json:

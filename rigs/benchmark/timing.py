@@ -1,32 +1,24 @@
 """How well the two real-time programs keep their deadlines, beside a loop that only sleeps."""
 
-import json
-import subprocess
-import sys
-import tempfile
 from bisect import bisect
 from collections.abc import Iterator
 from functools import partial
-from pathlib import Path
 
 import can
 
 from firmware_bridge.contract import FRAME_IDS
 from firmware_bridge.transports.server import Server
 from rigs.benchmark.figure import Figure
+from rigs.benchmark.service import served_controller
 from rigs.benchmark.speed import trial_train
-from rigs.errors import RigError
-from rigs.links.opening import serve
 from rigs.loop import Simulation
 from rigs.loop.outside import connect_served
 from rigs.realtime.pacer import Durations, Pacer, real_time
 from rigs.scenario import Scenario
 
-Timing = dict[str, float]
-
 SECONDS = 20
-SOONEST_ANSWER_S = 0.001  # a Demand that follows sooner may have been on its way already
 WAGONS_EACH_HALF = 124  # with two locomotives, 250 vehicles
+SOONEST_ANSWER_S = 0.001  # a Demand that follows sooner may have been on its way already
 
 
 def measure() -> Iterator[Figure]:
@@ -39,45 +31,27 @@ def measure() -> Iterator[Figure]:
             bare.wait()
     bare_ms = bare.timing()["late_p99_ms"]
     priority = f"the baseline; {'with' if raised else 'without'} real-time priority"
-    yield Figure("bare sleep loop, lateness at the 99th percentile", bare_ms, "ms", priority)
-    with tempfile.TemporaryDirectory() as folder:
-        file = Path(folder, "timing.toml")
-        file.write_text(scenario.to_toml(), encoding="utf-8")
-        plant, controller, delay_ms = _run_both(file, scenario)
-    for name, timing in (("250-vehicle plant", plant), ("controller", controller)):
-        beside = f"aim at most {bare_ms + 1:.2f}; {timing['overruns']} overruns"
-        yield Figure(
-            f"{name}, lateness at the 99th percentile", timing["late_p99_ms"], "ms", beside
-        )
-    beside = f"over socketcand; it includes up to {period_s * 1e3:g} of waiting for a tick"
-    yield Figure("sensor frame to demand, 99th percentile", delay_ms, "ms", beside)
-
-
-def _run_both(file: Path, scenario: Scenario) -> tuple[Timing, Timing, float]:
-    period_s = 1 / scenario.controller.rate_hz
+    yield Figure("bare sleep loop, 99th percentile of lateness", bare_ms, "ms", priority)
     # Slow by one period in the whole run, so that the two loops meet at every phase.
     pacer = Pacer(period_s * (1 + period_s / SECONDS))
-    with serve("127.0.0.1:0", 1) as server:
-        link = ["--interface", "socketcand", "--channel", f"can0@{server.host}:{server.port}"]
-        command = [sys.executable, "-P", "-m", "rigs", "control", str(file), *link, "--json"]
-        with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as child:
-            try:
-                if not server.wait_for_clients(30):
-                    raise RigError("the controller's process did not join the bus")
-                heard = _run_and_listen(scenario, server, pacer)
-            finally:
-                child.terminate()
-            controller = json.loads(child.communicate()[0])["timing"]
-    return pacer.timing(), controller, _delay_p99_ms(heard)
+    with served_controller(scenario) as service:
+        heard = _run_and_listen(scenario, service.server, pacer)
+    for name, timing in (("250-vehicle plant", pacer.timing()), ("controller", service.timing)):
+        beside = f"aim at most {bare_ms + 1:.2f}; {timing['overruns']} overruns"
+        yield Figure(f"{name}, 99th percentile of lateness", timing["late_p99_ms"], "ms", beside)
+    delays = _delays(heard)
+    beside = f"over socketcand, with up to {period_s * 1e3:g} of waiting for the controller's tick"
+    yield Figure("sensor frame to demand, median", delays.percentile_ms(50), "ms", beside)
+    yield Figure("sensor frame to demand, 99th percentile", delays.percentile_ms(99), "ms")
+    yield Figure("controller, from launch to the bus", service.joined_after_s, "s", "aim under 1")
 
 
 def _run_and_listen(scenario: Scenario, server: Server, pacer: Pacer) -> list[can.Message]:
     """Every frame of the run, stamped by the server as it passed."""
     heard: list[can.Message] = []
+    address = {"host": server.host, "port": server.port}
     with (
-        can.Bus(
-            "can0", "socketcand", ignore_config=True, host=server.host, port=server.port
-        ) as bus,
+        can.Bus("can0", "socketcand", ignore_config=True, **address) as bus,  # type: ignore[arg-type]
         Simulation(scenario, partial(connect_served, server), pacer=pacer, signals=False) as run,
         real_time(),
     ):
@@ -86,7 +60,7 @@ def _run_and_listen(scenario: Scenario, server: Server, pacer: Pacer) -> list[ca
     return heard
 
 
-def _delay_p99_ms(heard: list[can.Message]) -> float:
+def _delays(heard: list[can.Message]) -> Durations:
     """From each Couplers frame to the first Demand that is late enough to answer it."""
     sensed, demanded = (
         [frame.timestamp for frame in heard if frame.arbitration_id == FRAME_IDS[name]]
@@ -96,4 +70,4 @@ def _delay_p99_ms(heard: list[can.Message]) -> float:
     for sensed_s in sensed:
         if (answer := bisect(demanded, sensed_s + SOONEST_ANSWER_S)) < len(demanded):
             delays.add(demanded[answer] - sensed_s)
-    return delays.percentile_ms(99)
+    return delays

@@ -8,7 +8,8 @@ from pathlib import Path
 from typing import Self
 
 from firmware_bridge import FrameFaults
-from plant_model import BrakeStep, Order, Plant
+from plant_model import Plant
+from plant_model.setup import BrakeStep, Order
 from rigs.errors import InputError
 from rigs.loop import faults
 from rigs.loop.connectors import connector_for

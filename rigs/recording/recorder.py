@@ -1,6 +1,7 @@
 """Gathers a controller's ticks, and decides when a new file begins."""
 
 import time
+from collections.abc import Callable
 
 from pydantic_core import to_json
 
@@ -15,8 +16,11 @@ RETRY_S = 5.0
 class Recorder:
     """Records one controller. It never raises for the disk's sake."""
 
-    def __init__(self, files: Files, settings: Settings, law: str | None) -> None:
+    def __init__(
+        self, files: Files, settings: Settings, law: str | None, on_trouble: Callable[[str], None]
+    ) -> None:
         self._files, self._settings, self._law = files, settings, law
+        self._on_trouble = on_trouble
         self._began_unix_s: float | None = None
         self._start: Start | None = None
         self._ticks = 0
@@ -24,7 +28,6 @@ class Recorder:
         self._received: list[tuple[int, bytes]] = []
         self._sent: list[tuple[int, bytes]] = []
         self._flushed_s = self._file_began_s = 0.0
-        self._untold: str | None = None
         self._failing = False
 
     def controller_started(self, memory: Memory | None, *, restarted: bool) -> None:
@@ -44,8 +47,7 @@ class Recorder:
         """Begin a file if one is due, while the controller's state is that before the step."""
         files, age_s = self._files, now_s - self._file_began_s
         if files.trouble:
-            if not self._failing:
-                self._failing, self._untold = True, files.trouble
+            self._tell_trouble()
             due = age_s >= RETRY_S
         else:
             self._failing = self._failing and age_s < RETRY_S
@@ -63,17 +65,17 @@ class Recorder:
             self._flushed_s = inputs.time_s
             self._flush()
 
-    def take_trouble(self) -> str | None:
-        """Why recording has stopped, once for each time that it does."""
-        trouble, self._untold = self._untold, None
-        return trouble
-
     def close(self) -> None:
         """Write what is left."""
         self._flush()
         self._files.close()
-        if not self._failing:
-            self._untold = self._files.trouble
+        self._tell_trouble()
+
+    def _tell_trouble(self) -> None:
+        """Once for each time that recording stops, however often it is retried."""
+        if self._files.trouble and not self._failing:
+            self._failing = True
+            self._on_trouble(f"{self._files.trouble}. Control goes on, and recording is retried.")
 
     def _begin_file(self, controller: Controller, now_s: float) -> None:
         self._flush()

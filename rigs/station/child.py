@@ -92,7 +92,6 @@ def _serve(parent: Connection, setup: StationSetup, options: LinkOptions, realti
             child.follow_in_lockstep()
     finally:
         station.close()
-        link.close()
     parent.send(Report(events=(*station.take_events(), *events), last=True))
 
 

@@ -2,6 +2,7 @@
 
 from collections import deque
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Protocol
 
@@ -92,7 +93,8 @@ class ControllerStation:
         self._recorder = None
         if setup.recording:
             files = (BackgroundFiles if realtime else Files)(setup.recording, setup.limit_bytes)
-            self._recorder = Recorder(files, setup.settings, setup.law)
+            on_trouble = partial(self._warn, "recording-gap")
+            self._recorder = Recorder(files, setup.settings, setup.law, on_trouble)
             link.tap(self._recorder.see_frames)
         self._start(restarted=False)
 
@@ -127,8 +129,6 @@ class ControllerStation:
 
     def take_events(self) -> list[RunEvent]:
         """The controller's events since the last call, and any trouble with the disk."""
-        if self._recorder and (trouble := self._recorder.take_trouble()):
-            self._warn("recording-gap", f"{trouble}. Control goes on, and recording is retried.")
         events, self._events = self._events, []
         return events
 
@@ -152,7 +152,8 @@ class ControllerStation:
             self._warn("memory-unsaved", f"{path}: {error.strerror}. What was learned is not kept.")
 
     def close(self) -> None:
-        """Keep what was learned and recorded."""
+        """Let go of the link, and keep what was learned and recorded."""
+        self._link.close()
         self.keep(self.memory())
         if self._recorder:
             self._recorder.close()
