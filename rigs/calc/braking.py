@@ -120,8 +120,9 @@ def _stop(sheet: Sheet, case: Braking, speed: float) -> None:
     start = f"from {show(speed, 'kmh')}"
     if stop is not None:
         _working(sheet, case, stop, speed)
-    sheet.figure("distance_m", "Distance", stop and stop.distance_m, "preparation + intervals")
-    sheet.figure("time_s", "Time", stop and stop.time_s, "t + Σ 30 (v1 - v2) / (b + w + i)")
+    distance_m, time_s = (stop.distance_m, stop.time_s) if stop else (None, None)
+    sheet.figure("distance_m", "Distance", distance_m, "preparation + intervals")
+    sheet.figure("time_s", "Time", time_s, "t + Σ 30 (v1 - v2) / (b + w + i)")
     if stop is None:
         held = case.brake_drag(speed) + case.train.drag(speed, powered=False)
         sheet.impossible(
@@ -181,7 +182,7 @@ def _highest_speed(sheet: Sheet, case: Braking, distance_m: float) -> None:
 def _ratio_needed(sheet: Sheet, case: Braking, speed: float, distance_m: float) -> None:
     needed = case.ratio_needed(speed, distance_m)
     task = f"{_goal(case)} within {show(distance_m, 'm')} from {show(speed, 'kmh')}"
-    sheet.figure("ratio_needed", "Ratio needed", needed and needed.total, f"to {task}")
+    sheet.figure("ratio_needed", "Ratio needed", needed.total if needed else None, f"to {task}")
     if needed is None:
         sheet.impossible(f"No braking ratio up to {LARGEST_RATIO:g} lets it {task}")
     else:
@@ -201,7 +202,7 @@ def _slide(sheet: Sheet, chosen: ChosenTrain, psi: float, share: float) -> None:
         "adhesion_kn": "Adhesion",
         "slides_below_kmh": "Slides below",
     }
-    rows = [(name, load_kg, *vars(slide).values()) for name, load_kg, slide in checks]
+    rows = [(name, kg, s.brake_n, s.adhesion_n, s.below_m_per_s) for name, kg, s in checks]
     sheet.table("axles", f"Wheel slide at ψ = {psi:g}, for one axle", columns, rows)
     sliding = [(slide.below_m_per_s, name) for name, _, slide in checks if slide.below_m_per_s]
     sheet.figure("wheels_slide", "Wheels slide", bool(sliding), "brake force ≥ ψ × axle load")

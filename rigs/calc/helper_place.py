@@ -84,7 +84,7 @@ def place_helper(
     like_lead = next(vehicle for vehicle in alone if vehicle.role == "lead")
     tried = (unit + [like_lead] * more for more in range(0 if unit else 1, _MOST_HELPERS + 1))
     enough = next((one for one in tried if strong_enough(rest + one)), None)
-    sheet.figure("helper_locomotives", "Locomotives in the helper", enough and len(enough))
+    sheet.figure("helper_locomotives", "Locomotives in the helper", len(enough) if enough else None)
     if enough is None:
         sheet.impossible(f"Even {_MOST_HELPERS} more locomotives like the lead could not move it")
         return

@@ -5,7 +5,7 @@ import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -152,7 +152,7 @@ def _draw(plot: Plot) -> "figure":
         xs = np.asarray(x, dtype=float) / unit_of(plot.x.unit).in_si
         ys = np.asarray(y, dtype=float) / unit_of(plot.y.unit).in_si
         xs, ys = thin(xs, np.where(np.isfinite(ys), ys, np.nan), 4000)
-        style = {"color": PALETTE[number % len(PALETTE)], "legend_label": name}
+        style: dict[str, Any] = {"color": PALETTE[number % len(PALETTE)], "legend_label": name}
         if name in plot.marked:
             drawn.scatter(xs, ys, size=7, **style)
         elif name in plot.dashed:

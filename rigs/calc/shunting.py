@@ -89,7 +89,7 @@ def _half_trip(sheet: Sheet, trip: HalfTrip) -> None:
         f"The half-trip takes {show(trip.improved_s, 'minutes')}, "
         f"and the norm allows {show(trip.norm_s, 'minutes')}"
     )
-    lengths_m = np.linspace(0.0, 1.3 * max(trip.length_m, trip.length_to_limit_m), 200)[1:]
+    lengths_m = np.linspace(0.0, 1.3 * max(trip.length_m, trip.length_to_limit_m), 200)[1:].tolist()
     trips = [HalfTrip(each_m, trip.wagons, trip.limit_m_per_s) for each_m in lengths_m]
     curves = {
         "Improved": (lengths_m, [each.improved_s for each in trips]),
@@ -260,7 +260,7 @@ def _fit(sheet: Sheet, found: RootFit, lengths_m: list[float], times_s: list[flo
     rows = [(*row, row[2] / row[1] - 1.0) for row in zip(lengths_m, times_s, fitted_s, strict=True)]
     columns = {"length_m": "Length", "minutes": "Time", "fitted_minutes": "Fit"}
     sheet.table("points", "Half-trips", columns | {"deviation_percent": "Deviation"}, rows)
-    smooth_m = np.linspace(min(lengths_m), max(lengths_m), 100)
+    smooth_m = np.linspace(min(lengths_m), max(lengths_m), 100).tolist()
     curves = {"Fit": (smooth_m, list(map(found.time_s, smooth_m))), "Times": (lengths_m, times_s)}
     sheet.plots.append(Plot("Time by length", _LENGTH, _TIME, curves, marked=["Times"]))
     sheet.answer(
