@@ -16,6 +16,7 @@ DEFAULT_VALUES = {
 }
 FRAME_FAULTS = tuple(DEFAULT_VALUES)
 MOST_DELAYED_FRAMES = 30_000  # of one message: ten minutes' worth
+MOST_RELEASED_AT_ONCE = 4  # a whole backlog would overflow some links and not others
 
 # By kind and frame identifier; None stands for every message.
 Injected = dict[tuple[str, int | None], float]
@@ -39,7 +40,7 @@ class FrameFaults:
         self._injected[key] = value
 
     def clear(self, kind: str, target: str | None = None) -> None:
-        """End a fault. Frames that were being delayed all arrive at once."""
+        """End a fault. Of the frames that were being delayed, the newest arrive at once."""
         self._injected.pop(_key(kind, target), None)
 
     def for_another_link(self, name: str) -> "FrameFaults":
@@ -101,11 +102,13 @@ class Passage:
         return (int.from_bytes(data, "little") ^ bit).to_bytes(len(data), "little")
 
     def _release(self, now_s: float) -> list[Frame]:
-        due = []
+        due: list[Frame] = []
         for frame_id, queue in list(self._delayed.items()):
             entered_by_s = now_s - self._value("frame-delay", frame_id) + 1e-9
+            newest: deque[Frame] = deque(maxlen=MOST_RELEASED_AT_ONCE)
             while queue and queue[0][0] <= entered_by_s:
-                due.append((frame_id, queue.popleft()[1]))
+                newest.append((frame_id, queue.popleft()[1]))
+            due += newest
             if not queue:
                 del self._delayed[frame_id]
         return due

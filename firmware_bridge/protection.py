@@ -38,6 +38,7 @@ class Sequence:
         "_counter",
         "_counter_hz",
         "_cycle_s",
+        "_every_tick",
         "_held_lag_s",
         "_lag_s",
         "_limit_s",
@@ -49,7 +50,7 @@ class Sequence:
     def __init__(self, layout: Layout, period_s: float) -> None:
         self._period_s = period_s
         self._cycle_s = period_s if layout.every_tick else layout.cycle_s
-        self._reports_gaps = layout.continuous
+        self._every_tick, self._reports_gaps = layout.every_tick, layout.continuous
         # Frames are seen only at ticks, which may add a period to any delay.
         self._limit_s = TOLERATED_DELAY_S + 1.25 * period_s
         self._counter: int | None = None
@@ -94,9 +95,8 @@ class Sequence:
         lag_s = self._lag_s + elapsed_s - steps / counter_hz
         if lag_s >= -early_s:
             lag_s = (lag_s + early_s) % (COUNTS / counter_hz) - early_s
-            if lag_s <= self._lag_s + self._limit_s + drift_s or self._follows_on(
-                steps, counter_hz
-            ):
+            holds_steady = lag_s <= self._lag_s + self._limit_s + drift_s
+            if holds_steady or self._follows_on(steps, counter_hz, elapsed_s):
                 return self._track_lag(counter, counter_hz, lag_s, drift_s, now_s)
         if self._has_restarted(counter, counter_hz, now_s):
             self.anchor(counter, counter_hz, now_s)
@@ -126,12 +126,12 @@ class Sequence:
             stray is not None
             and stray != counter
             and now_s - self._at_s > self._limit_s
-            and self._follows_on(counter - stray, counter_hz)
+            and self._follows_on(counter - stray, counter_hz, now_s - self._at_s)
         )
 
-    def _follows_on(self, steps: int, counter_hz: int) -> bool:
+    def _follows_on(self, steps: int, counter_hz: int, elapsed_s: float) -> bool:
         stride = max(1, round(self._cycle_s * counter_hz))
-        return any(
-            (steps - frames * stride + 1) % COUNTS <= 2
-            for frames in range(1, MISSES_BEFORE_A_DELAY + 1)
-        )
+        most = MISSES_BEFORE_A_DELAY
+        if not self._every_tick:  # fixes have long gaps, and a delay may begin in one
+            most += min(int(elapsed_s / self._cycle_s), COUNTS)
+        return any((steps - frames * stride + 1) % COUNTS <= 2 for frames in range(1, most + 1))

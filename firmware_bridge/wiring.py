@@ -1,5 +1,6 @@
 """Several links as one endpoint, with each signal routed and converted."""
 
+import time
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from math import isfinite
@@ -9,6 +10,8 @@ from firmware_bridge.codec import Received
 from firmware_bridge.contract import End, fields, other_end
 from firmware_bridge.endpoint import Endpoint, Tap
 from firmware_bridge.protection import OUT_OF_RANGE
+
+POLL_S = 0.0002
 
 
 class Route(NamedTuple):
@@ -91,13 +94,14 @@ class WiredEndpoint:
         endpoints = [branch.endpoint for branch in self._branches]
         if len(endpoints) == 1:
             return endpoints[0].wait_for(arrived, timeout_s)
-        slice_s = 0.001
-        for _ in range(1 + int(timeout_s / slice_s / len(endpoints))):
+        deadline = time.monotonic() + timeout_s
+        while True:
             for endpoint in endpoints:
-                endpoint.wait_for(arrived, slice_s)
-            if self.health()["arrived"] >= arrived:
-                return True
-        return False
+                endpoint.wait_for(arrived, 0.0)
+            enough = self.health()["arrived"] >= arrived
+            if enough or time.monotonic() >= deadline:
+                return enough
+            time.sleep(POLL_S)
 
     def close(self) -> None:
         for branch in self._branches:

@@ -5,13 +5,14 @@ from collections import Counter, defaultdict
 from dataclasses import dataclass
 from typing import Literal, TypedDict
 
+from controller.screening import STALE_S
 from firmware_bridge import Endpoint
 from firmware_bridge.contract import SI_PER_UNIT, fields
 from firmware_bridge.traffic import signal_names
 from rigs.links.rig import ESSENTIAL_INPUTS, Rig
 
 POLL_S = 0.001
-STALE_S = 0.5  # beyond the message's own cycle
+STOPPED_S = 0.5  # longer than a busy machine might keep us from listening
 
 
 class InputReport(TypedDict):
@@ -19,7 +20,7 @@ class InputReport(TypedDict):
 
     input: str
     link: str | None
-    status: Literal["ok", "stale", "refused", "missing", "not wired", "absent"]
+    status: Literal["ok", "slow", "stopped", "refused", "missing", "not wired", "absent"]
     rate_hz: float | None
     value: float | None
     unit: str
@@ -88,9 +89,13 @@ class Listener:
             age_s = self._now_s - heard.last_s
             report["value"] = round(heard.value / SI_PER_UNIT[field.unit], 3)
             report["age_s"] = round(age_s, 3)
-            report["status"] = "stale" if essential and age_s > layout.cycle_s + STALE_S else "ok"
             if heard.count > 1:
                 report["rate_hz"] = round((heard.count - 1) / (heard.last_s - heard.first_s), 1)
+            report["status"] = "ok"
+            if essential and (report["rate_hz"] or 0) * STALE_S <= 1:
+                report["status"] = "slow"
+            elif essential and age_s > STOPPED_S:
+                report["status"] = "stopped"
         elif errors:
             report["status"] = "refused"
         elif essential:

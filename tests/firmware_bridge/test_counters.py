@@ -91,7 +91,7 @@ def test_a_restart_is_believed_even_if_its_first_frames_are_lost():
 
 
 def test_fixes_with_gaps_are_good_and_delayed_fixes_are_not():
-    seconds = [0, 1, 2, 5, 6, 40, 41, 43, 44, 50, 51, 60, 61]
+    seconds = [0, 1, 2, 5, 6, 20, 21, 43, 44, 50, 51, 60, 61]
     frames = clocked([50 * second for second in seconds], signal="position")
     results = verdicts(frames, [second + 0.6 * (43 <= second <= 51) for second in seconds])
     assert results == ["ok"] * 7 + ["late"] * 4 + ["ok"] * 2

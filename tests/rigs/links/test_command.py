@@ -59,12 +59,13 @@ def test_check_shows_rate_value_and_age(check):
     assert inputs["position"]["status"] == "absent" and "axle_5" not in inputs
 
 
-def test_check_says_what_is_missing_stale_or_refused(check):
+def test_check_says_what_is_missing_slow_stopped_or_refused(check):
     faults = FrameFaults()
     faults.inject("frame-corrupt", "Pipe")
 
     def signals_at(tick):
-        return sensors() | ({"effort": float("nan")} if tick > 20 else {})
+        unsent = {"effort": tick > 20, "rear_force": tick % 25}
+        return {name: value for name, value in sensors().items() if not unsent.get(name)}
 
     code, printed = check(signals_at, "--axles", "5", faults=faults)
     rows = {
@@ -72,8 +73,9 @@ def test_check_says_what_is_missing_stale_or_refused(check):
     }
     assert code == 1
     assert rows["pipe_pressure"] == "pipe_pressure bus refused 100 damaged"
-    assert rows["effort"] == "effort bus stale 50 Hz 120 kN 1.6 s"
-    assert rows["Missing:"] == "Missing: pipe_pressure, effort, axle_5"
+    assert rows["effort"] == "effort bus stopped 50 Hz 120 kN 1.6 s"
+    assert rows["rear_force"] == "rear_force bus slow 2 Hz -250 kN 0 s"
+    assert rows["Missing:"] == "Missing: pipe_pressure, rear_force, effort, axle_5"
 
 
 @pytest.mark.parametrize(

@@ -68,6 +68,13 @@ def test_repeated_damaged_and_late_frames_are_never_used(wire, kind, value, reas
     assert is_sound(wire)
 
 
+def test_a_delay_longer_than_a_turn_of_the_counter_ends_cleanly(wire):
+    wire.faults.inject("frame-delay", None, 7.0)
+    assert not any(inputs.signals or outputs.signals for inputs, outputs in wire.run(400))
+    wire.faults.clear("frame-delay")
+    assert is_sound(wire)
+
+
 def test_a_silent_bus_gives_nothing_and_comes_back(wire):
     wire.faults.inject("bus-off")
     assert wire.run(100) == [(({}, ()), ({}, ()))] * 100

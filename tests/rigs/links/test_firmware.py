@@ -18,11 +18,9 @@ from rigs.cli.main import main
 from rigs.links.opening import open_rig
 from rigs.links.rig import load_rig
 from rigs.loop import Simulation, run_scenario
-from rigs.loop.helper import Connection
 from rigs.scenario import load_scenario
-from rigs.station.station import ControllerStation, StationSetup
-from tests.firmware_bridge.builders import PATIENCE_S, PERIOD_S, strangers_frame
-from tests.rigs.links.wires import open_end
+from tests.firmware_bridge.builders import PERIOD_S, strangers_frame
+from tests.rigs.links.wires import in_lockstep, open_end
 
 pytestmark = pytest.mark.slow
 GCC = ["gcc", "-std=c99", "-Wall", "-Wextra", "-Wpedantic", "-Werror", "-fPIC", "-I."]
@@ -111,22 +109,16 @@ def test_a_c_node_in_the_loop_gives_the_same_run(built, tmp_path):
         near = open_end("locomotive", "virtual", "beside-the-node")
         rig = load_rig(tmp_path / "rig.toml")
         far = open_rig(rig, "controller", period_s=PERIOD_S, axles=8)
-        send_near, send_far = near.send, far.send
+        send_on_bus = near.send
 
-        def send_sensors(signals, now_s):
-            rest, tick = dict(signals), round(now_s / PERIOD_S)
+        def send(signals, now_s):
+            rest = dict(signals)
             front_kn, rear_kn = rest.pop("front_force") / 1e3, rest.pop("rear_force") / 1e3
-            node.stdin.write(f"{tick} {front_kn} {rear_kn}\n".encode())
-            send_near(rest, now_s)
-            assert far.wait_for(near.health()["sent"] + tick + 1, PATIENCE_S)
+            node.stdin.write(f"{round(now_s / PERIOD_S)} {front_kn} {rear_kn}\n".encode())
+            send_on_bus(rest, now_s)
 
-        def send_demand(signals, now_s):
-            send_far(signals, now_s)
-            assert near.wait_for(far.health()["sent"], PATIENCE_S)
-
-        near.send, far.send = send_sensors, send_demand
-        setup = StationSetup.of(scenario, unit, folder, with_manifest_error=True)
-        return Connection(near, ControllerStation(setup, far, realtime=False))
+        near.send = send
+        return in_lockstep(scenario, unit, folder, near, far, lambda at: round(at / PERIOD_S) + 1)
 
     with ExitStack() as stack:
         cable = stack.enter_context(NullModem())

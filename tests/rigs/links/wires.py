@@ -14,6 +14,8 @@ from firmware_bridge import FrameFaults, local_pair
 from firmware_bridge.transports.null_modem import NullModem
 from rigs.links.opening import open_rig, serve, served_end
 from rigs.links.options import LinkOptions
+from rigs.loop.helper import Connection
+from rigs.station.station import ControllerStation, StationSetup
 from tests.firmware_bridge.builders import PATIENCE_S, PERIOD_S, demand, sensors
 
 YEARS_OFF_S = 4e6
@@ -27,10 +29,10 @@ def open_end(end, interface, channel, **more):
 class Wire(ExitStack):
     """`near` is the locomotive's end. Mistreatment is aimed at `far`, the controller's."""
 
-    def __init__(self, name, monkeypatch):
+    def __init__(self, name, monkeypatch, faults=None):
         super().__init__()
         self.name, self.monkeypatch = name, monkeypatch
-        self.faults, self.ticks = FrameFaults(3), 0
+        self.faults, self.ticks = faults or FrameFaults(3), 0
         self.near, self.far = (self.enter_context(closing(end)) for end in self.open())
         self.mark()
 
@@ -195,3 +197,20 @@ class PtyWire(Wire):
 
 LOCAL = {"direct": Wire, "virtual": Wire}
 DEVICES = {"python-can": CanWire, "socketcand": SocketcandWire, "slcan": PtyWire, "serial": PtyWire}
+
+
+def in_lockstep(scenario, unit, folder, near, far, also_sent=lambda now_s: 0):
+    """Our controller at `far`, with each end waiting for all that the other has sent."""
+
+    def waiting(sender, receiver, others):
+        send = sender.send
+
+        def send_and_wait(signals, now_s):
+            send(signals, now_s)
+            assert receiver.wait_for(sender.health()["sent"] + others(now_s), PATIENCE_S)
+
+        return send_and_wait
+
+    near.send, far.send = waiting(near, far, also_sent), waiting(far, near, lambda now_s: 0)
+    setup = StationSetup.of(scenario, unit, folder, with_manifest_error=True)
+    return Connection(near, ControllerStation(setup, far, realtime=False))
