@@ -70,7 +70,7 @@ class Controller:
             self._review()
         request = self._guard.step(sensed) if perception.motion_known else IDLE
         if slip.active or sensed.slipping:
-            slip.update(perception.slip, sensed.effort_n, step_s)
+            slip.update(perception.slip.severity, sensed.effort_n, step_s)
         situation.reaction = self._alarms.reaction
         situation.lead_pulling = request.lead_pulling and perception.lead_may_pull()
         demand.update(request, slip.ceiling_n, situation, step_s)

@@ -3,11 +3,11 @@
 from controller.alarms import Alarms
 from controller.brake_pipe import PipeWatch
 from controller.diagnosis.monitors import Monitors
+from controller.diagnosis.slipping import SlipDetector
 from controller.law import Sensed
 from controller.screening import Screen
 from controller.settings import Settings
 from controller.signals import Brake, Inputs
-from controller.slip import SlipDetector
 from controller.standstill import Standstill
 from controller.supervisor import Pipe, Situation
 from controller.traction import Traction
@@ -128,7 +128,7 @@ class Perception:
             gauges.add(front_n, rear_n, effort_n, sensed.time_s, step_s)
             net_n = front_n - rear_n if gauges.front_ok and gauges.rear_ok else None
         sensed.speed_m_per_s = self.slip.update(net_n, effort_n, step_s)
-        sensed.slipping = self.slip.slipping
+        sensed.slipping = self.slip.severity is not None
         sensed.effort_n = self.situation.delivered_n = effort_n
         if sensed.slipping or front_n is None or rear_n is None:
             gauges.balance.interrupt()
