@@ -16,7 +16,8 @@ MAX_DEPTH = 32
 MAX_YAML_BYTES = 2_000_000
 TOO_DEEP = f"is nested deeper than the limit of {MAX_DEPTH} levels"
 _NOT_A_TABLE = "must hold keys and values at its top level"
-_LONG_KEY = re.compile(rf"""^[ \t\[]*(?:[\w"'-]++ *+\. *+){{{MAX_DEPTH}}}""", re.MULTILINE)
+_KEY_PART = r"""(?:[\w-]++|"(?:[^"\\\n]|\\.){0,200}+"|'[^'\n]{0,200}+')"""
+_LONG_KEY = re.compile(rf"(?<![\w-])(?:{_KEY_PART}[ \t]*+\.[ \t]*+){{{MAX_DEPTH}}}")
 _TOML_HINTS = (
     (r"[“”‘’«»]", "use straight quotes"),
     (r"[\xa0\u2000-\u200b\u202f]", "the line holds a no-break or invisible space"),

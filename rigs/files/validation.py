@@ -120,12 +120,19 @@ def _walk(model: type[BaseModel], location: KeyPath) -> tuple[KeyPath, type[Base
         kind = members[0]
         if isinstance(kind, type) and issubclass(kind, BaseModel):
             model = kind
-            fields = kind.model_fields.items()
-            kind = {field.alias or name: field.annotation for name, field in fields}.get(str(part))
+            kind = _field_kind(kind, str(part))
         else:
             inner = [argument for argument in get_args(kind) if argument is not Ellipsis]
             kind = inner[-1] if inner else Any
     return tuple(path), model
+
+
+def _field_kind(model: type[BaseModel], key: str) -> Any:
+    for name, field in model.model_fields.items():
+        if key == (field.alias or name):
+            return field.annotation
+    extras = get_args(model.__annotations__.get("__pydantic_extra__"))
+    return extras[-1] if extras else Any
 
 
 def _members(kind: Any) -> list[Any]:

@@ -86,10 +86,12 @@ class Draft:
 
 def key_path(key: str) -> KeyPath:
     """The path of a dotted key, in which lists count from 1."""
+    if key.startswith("matrix."):
+        return ("matrix", key.removeprefix("matrix.").strip("\"'"))
     path: KeyPath = ()
     for part in (part.strip().strip("\"'") for part in key.split(".")):
         counted = part.isascii() and part.isdigit() and len(part) < 10
-        named = not path or path in _NAMED_BY_USERS or path[0] == "matrix"
+        named = not path or path in _NAMED_BY_USERS
         path += (int(part) - 1 if counted and not named else part,)
     return path
 

@@ -6,7 +6,6 @@ from typing import Any
 
 from rigs.scenario.catalogue import catalogue
 from rigs.scenario.draft import Draft, Origin, key_path
-from rigs.scenario.merging import Data, flattened
 from rigs.scenario.named_files import named_file, read_named_files
 
 _CATALOGUE = Origin("the catalogue")
@@ -61,17 +60,11 @@ def _anchor_paths(draft: Draft) -> None:
             origin = draft.origin(path)
             draft.put(path, _anchored(key, value, origin.folder), origin)
     matrix = draft.get(("matrix",))
-    if isinstance(matrix, dict) and matrix:
-        anchored: Data = {}
-        for top, inner in matrix.items():
-            folder = draft.origin(("matrix", top)).folder
-            for key, values in flattened({top: inner}).items():
-                anchored[key] = (
-                    [_anchored(key, value, folder) for value in values]
-                    if isinstance(values, list)
-                    else values
-                )
-        draft.data["matrix"] = anchored
+    for key, values in matrix.items() if isinstance(matrix, dict) else ():
+        if isinstance(values, list):
+            origin = draft.origin(("matrix", key))
+            anchored = [_anchored(key, value, origin.folder) for value in values]
+            draft.put(("matrix", key), anchored, origin)
 
 
 def _anchored(key: str, value: object, folder: Path) -> object:

@@ -10,7 +10,7 @@ from rigs.files.text import no_such_file
 from rigs.files.validation import shown, suggest
 from rigs.scenario.catalogue import BUILTIN_FOLDER, builtin_scenarios
 from rigs.scenario.draft import Draft, Origin
-from rigs.scenario.merging import Data
+from rigs.scenario.merging import Data, flattened
 from rigs.scenario.named_files import is_there, named_file
 from rigs.scenario.scenario import Scenario
 
@@ -51,6 +51,8 @@ def read_draft(path: Path) -> Draft:
     for file, layer in reversed(_chain(path)):
         dropped = ("extends",) if file is path else ("extends", *_NOT_INHERITED)
         own = {key: value for key, value in layer.items() if key not in dropped}
+        if isinstance(own.get("matrix"), dict):
+            own["matrix"] = flattened(own["matrix"])
         draft.lay_over(own, Origin(_label(file), file.parent))
     return draft
 

@@ -32,7 +32,7 @@ def displaced(path: KeyPath, keys: Iterable[str]) -> set[str]:
     given = set(keys)
     match path:
         case ("stock", _):
-            return _GIVEN_BY_STOCK_FILE - given if "file" in given else set()
+            return _GIVEN_BY_STOCK_FILE if "file" in given else set()
         case ("gear", _) | ("route" | "train" | "driver",):
             forms: Iterable[set[str]] = _FORMS.get(str(path[0]), ())
         case (*_, "traction" | "dynamic_brake"):
@@ -57,7 +57,7 @@ def merged(below: Data, above: Data, path: KeyPath = ()) -> Data:
 
 def flattened(table: Data, *, stop_at: frozenset[str] = frozenset()) -> Data:
     """Join nested keys with dots, down to a table that is empty or holds one of `stop_at`."""
-    flat = {}
+    flat: Data = {}
     for key, value in table.items():
         if isinstance(value, dict) and value and not stop_at & value.keys():
             inner = flattened(value, stop_at=stop_at)

@@ -79,6 +79,9 @@ class Gear(Keys):
             cause = "is above loading_mn_per_m, so the gear would make energy"
             raise BadValueError(cause, "unloading_mn_per_m")
         require_rising((point.travel_mm for point in self.curve or ()), "curve", "travel_mm")
+        if self.curve and not self.curve[-1].loading_kn:
+            cause = "must be above 0 at full travel"
+            raise BadValueError(cause, "curve", len(self.curve) - 1, "loading_kn")
         return self
 
     def points(self) -> list[tuple[float, float, float]]:

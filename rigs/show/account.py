@@ -1,6 +1,6 @@
 """What there is to say about a file, apart from how it is printed."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -14,7 +14,7 @@ class Plot(NamedTuple):
     title: str
     x_label: str
     y_label: str
-    curves: dict[str, Curve]
+    curves: Mapping[str, Curve]
     steps: bool = False
 
 

@@ -2,6 +2,7 @@
 
 from itertools import cycle
 from pathlib import Path
+from typing import Any
 
 from bokeh.plotting import figure
 
@@ -27,7 +28,7 @@ def write_account(account: Account, title: str, path: Path) -> None:
 def _figure(plot: Plot) -> figure:
     drawn = new_figure(plot.title, plot.x_label, plot.y_label, height=260)
     for (label, curve), colour in zip(plot.curves.items(), cycle(PALETTE)):
-        style = {"color": colour, "line_width": 1.5}
+        style: dict[str, Any] = {"color": colour, "line_width": 1.5}
         if len(plot.curves) > 1:
             style["legend_label"] = label
         if plot.steps:
