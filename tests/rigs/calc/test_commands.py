@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 from rigs.calc.command import calc as app
-from tests.rigs.running import drawbar
+from tests.rigs.running import PROGRAM, drawbar
 
 HILL = "start_m,grade_permille,limit_kmh\n0,0,60\n12000,30,60\n15000,0,60\n"
 OWN_TRAIN = """
@@ -91,6 +91,12 @@ def test_no_calculation_loads_the_compiler_or_the_plots():
     )
     ran = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True)
     assert ran.stdout.endswith("[0, 0, 0, 0, 0] set()\n")
+
+
+def test_a_terminal_with_a_legacy_code_page_still_gets_the_answer(monkeypatch):
+    monkeypatch.setenv("PYTHONIOENCODING", "cp1252")
+    command = [*PROGRAM, "calc", "shunting", "--length-m", "450", "--limit-kmh", "60"]
+    assert b"takes 1.48 min" in subprocess.run(command, capture_output=True, check=True).stdout
 
 
 def test_a_half_trip_below_and_at_the_limit():
