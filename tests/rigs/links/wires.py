@@ -213,4 +213,4 @@ def in_lockstep(scenario, unit, folder, near, far, also_sent=lambda now_s: 0):
 
     near.send, far.send = waiting(near, far, also_sent), waiting(far, near, lambda now_s: 0)
     setup = StationSetup.of(scenario, unit, folder, with_manifest_error=True)
-    return Connection(near, ControllerStation(setup, far, realtime=False))
+    return Connection(near, ControllerStation(setup, far, realtime=False), near.close)
