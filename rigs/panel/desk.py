@@ -52,6 +52,11 @@ class Desk:
     def _now_s(self) -> float:
         return round(self._simulation.time_s, 9)
 
+    @property
+    def _plant_s(self) -> float:
+        """The plant's own step, which a tick need not fall on. Its script goes by this time."""
+        return round(self._simulation.plant.time_s, 9)
+
     def tick(self) -> None:
         """Play the script's lines that are due, and then one tick of the simulation."""
         while self._script and self._script[0].at_s <= self._now_s:
@@ -127,7 +132,7 @@ class Desk:
         """The script and faults that repeat the run so far, and the events to expect of it."""
         events = (event for event in self._simulation.events if event["source"] != "rig")
         return {
-            "duration_s": self._now_s,
+            "duration_s": self._plant_s,
             "script": self._so_far(self._lines),
             "faults": self._so_far([*self._injected, *self._planned]),
             "events": sorted({event["name"] for event in events if event["level"] != "info"}),
@@ -147,7 +152,7 @@ class Desk:
         self._simulation.drive(
             notch=line.notch, brake=line.brake, hold_speed_kmh=line.hold_speed_kmh
         )
-        self._lines.append(line.model_copy(update={"at_s": self._now_s}))
+        self._lines.append(line.model_copy(update={"at_s": self._plant_s}))
         self._hold_speed_kmh = line.hold_speed_kmh
 
     def _present(self) -> list[Fault]:

@@ -8,7 +8,7 @@ from multiprocessing.connection import Connection
 from rigs.errors import InputError
 from rigs.links.rig import Rig
 from rigs.loop import Simulation, ensure_compiled
-from rigs.loop.outside import connect_rig, require_injectable
+from rigs.loop.outside import connect_rig, why_not_playable
 from rigs.panel import commands
 from rigs.panel.buttons import fault_buttons
 from rigs.panel.desk import Desk, split_script
@@ -27,14 +27,14 @@ def run_sessions(scenario: Scenario, rig: Rig | None, feed: Feed, asked: Connect
 
     With a rig the controller is outside, and the plant keeps to the wall clock.
     """
-    if rig:
-        require_injectable(scenario, rig)
+    if rig and (reason := why_not_playable(scenario, rig)):
+        raise InputError.at(scenario.source, None, reason)
     ensure_compiled()
     if scenario.duration_s is None:
         # A driver may stand or stall for as long as they like.
         scenario = scenario.with_values({"duration_s": ENDLESS_S})
     scenario, script = split_script(scenario)
-    link = partial(connect_rig, rig, required=False) if rig else "virtual"
+    link = partial(connect_rig, rig) if rig else "virtual"
     while True:
         pacer = Pacer(1 / scenario.controller.rate_hz) if rig else None
         with Simulation(scenario, link, pacer=pacer, signals=False) as simulation:

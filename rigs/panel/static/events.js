@@ -24,6 +24,6 @@ function item({ at_s, source, level, name, detail }) {
     badge(level, TONES[level]),
     element("strong", {}, name),
     element("span", { className: "faint" }, source),
-    element("span", {}, detail),
+    element("p", {}, detail),
   );
 }

@@ -13,7 +13,7 @@ export function setUpFaults({ controls }) {
 
 function buildGroup({ name, target, kinds }) {
   const chooser = target && buildChooser(name, target);
-  const parts = kinds.flatMap((kind) => buildSwitch(kind, () => (chooser ? chooser.read() : null)));
+  const parts = kinds.map((kind) => buildSwitch(kind, () => (chooser ? chooser.read() : null)));
   return element("div", {}, element("h3", {}, name), ...(chooser ? [chooser.control] : []), ...parts);
 }
 
@@ -39,7 +39,8 @@ function buildSwitch({ kind, label, amount: offer, of_helper, refused }, readTar
     );
   const button = element("button", { onclick, ariaLabel: kind, title: refused ?? kind, disabled: Boolean(refused) }, label);
   switches.push({ button, fault });
-  return amount ? [button, element("label", {}, amount, offer.unit && ` ${offer.unit}`)] : [button];
+  if (!amount) return button;
+  return element("span", { className: "with-amount" }, button, element("label", {}, amount, offer.unit && ` ${offer.unit}`));
 }
 
 export function showFaults({ snapshot: { hand } }) {

@@ -75,11 +75,16 @@ function fillTable(table, [title, own], allRows, read) {
 }
 
 export function showHealth({ snapshot: { links, timing } }) {
-  const counts = Object.entries(links[chosenHelper()] ?? {});
-  const words = (key) => key[0].toUpperCase() + key.slice(1).replaceAll(/[_-]/g, " ");
-  const shown = counts.filter(([, count], index) => count || index < TIMING.length);
-  fillList(byId("link"), shown.length ? shown.map(([key, count]) => [words(key), number(count)]) : [["No link", ""]]);
+  fillList(byId("link"), linkRows(links[chosenHelper()]));
   const known = TIMING.filter(([, key]) => key in timing);
   const figures = known.map(([label, key, digits, unit]) => [label, number(timing[key], digits) + unit]);
   fillList(byId("timing"), figures.length ? figures : [["Not known here", ""]]);
+}
+
+function linkRows(health) {
+  if (!health) return [["None", ""]];
+  const { connected, ...counts } = { sent: 0, arrived: 0, damaged: 0, lost: 0, repeated: 0, late: 0, ...health };
+  const words = (key) => key[0].toUpperCase() + key.slice(1).replaceAll(/[_-]/g, " ");
+  const rows = Object.entries(counts).map(([key, count]) => [words(key), number(count)]);
+  return connected === 0 ? [["Device", badge("absent", "bad")], ...rows] : rows;
 }

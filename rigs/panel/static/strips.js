@@ -20,13 +20,13 @@ const CHARTS = [
     lines: [["lead", "lead_effort_kn", "ink"], ["helper", "*effort_kn", "helper"], ["demand", "*demand_kn", "second", true]],
   },
   {
-    title: "Force, kN",
+    title: "Couplers, kN",
     span: 200,
     lines: [
       ["most draft", "largest_draft_kn", "draft"],
       ["most buff", "largest_buff_kn", "buff"],
-      ["front gauge", "*measured_front_force_kn", "ink", true],
-      ["rear gauge", "*measured_rear_force_kn", "helper", true],
+      ["front", "*measured_front_force_kn", "ink", true],
+      ["rear", "*measured_rear_force_kn", "helper", true],
     ],
   },
   {
@@ -70,7 +70,7 @@ export function drawStrips({ samples, prefix, events }) {
 function draw(chart, curves, samples, marks, end, window) {
   const { pen, width, height } = begin(chart.canvas);
   const [right, bottom] = [width - MARGIN.right, height - MARGIN.bottom];
-  const { low, high, step } = valueAxis(curves, chart.span, Math.max(3, (bottom - MARGIN.top) / 24));
+  const { low, high, step } = valueAxis(curves, chart.span, Math.max(4, (bottom - MARGIN.top) / 28));
   const x = scale(end - window, end, MARGIN.left, right);
   const y = scale(low, high, bottom, MARGIN.top);
   for (const value of ticks(low, high, step)) {
@@ -99,7 +99,9 @@ function valueAxis(curves, span, tickCount) {
   const pad = Math.max(span - (high - low), 0) / 2;
   [low, high] = low >= 0 && low < pad ? [0, span] : [low - pad, high + pad];
   const step = roundStep((high - low) / tickCount);
-  return { low: Math.floor(low / step) * step, high: Math.ceil(high / step) * step, step };
+  // Half steps keep the axis steady without wasting much of its height.
+  const half = step / 2;
+  return { low: Math.floor(low / half) * half, high: Math.ceil(high / half) * half, step };
 }
 
 /** Traces each pixel column's lowest and highest value, which is quick and loses no peak. */

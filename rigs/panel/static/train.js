@@ -89,7 +89,7 @@ function drawGround({ pen, x, from, to }, route, top, bottom) {
 }
 
 function forceColour(force, fullKn) {
-  return blend(colours.slack, force > 0 ? colours.draft : colours.buff, Math.min(Math.abs(force) / fullKn, 1) ** 0.6);
+  return blend(colours.slack, force > 0 ? colours.draft : colours.buff, Math.min(Math.abs(force) / fullKn, 1) ** 0.5);
 }
 
 function drawVehicles({ pen, x, fullKn }, { roles, lengths_m }, { centres_m, forces_kn }, ground) {
