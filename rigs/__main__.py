@@ -1,6 +1,6 @@
 """`python -m rigs` is the `drawbar` program."""
 
-from rigs.cli.main import main
+from rigs.cli.main import program
 
 if __name__ == "__main__":
-    raise SystemExit(main())
+    raise SystemExit(program())

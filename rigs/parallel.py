@@ -3,8 +3,9 @@
 import multiprocessing
 import os
 import signal
+import threading
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, ProcessPoolExecutor, wait
 from concurrent.futures.process import BrokenProcessPool
 from contextlib import contextmanager
@@ -31,7 +32,7 @@ def run_each(
     items: Iterable[Item],
     workers: int | None = None,
     executor: Executor | None = None,
-) -> Iterator[tuple[int, Outcome | Exception]]:
+) -> Generator[tuple[int, Outcome | Exception], None, None]:
     """Yield each item's index with its result, or with what it raised, as each finishes.
 
     One worker means this process. With an `executor`, `workers` only sizes the queue.
@@ -107,16 +108,24 @@ def _pool(workers: int) -> Iterator[ProcessPoolExecutor]:
     # Forking is unsafe beside the progress bar's thread.
     context = multiprocessing.get_context("spawn")
     others = set(multiprocessing.active_children())
-    pool = ProcessPoolExecutor(workers, context, initializer=_leave_interrupts_to_parent)
+    pool = ProcessPoolExecutor(workers, context, initializer=_follow_parent)
     try:
         yield pool
     except BaseException:
         for worker in set(multiprocessing.active_children()) - others:
-            worker.terminate()
+            worker.kill()
         raise
     finally:
         pool.shutdown(cancel_futures=True)
 
 
-def _leave_interrupts_to_parent() -> None:
+def _follow_parent() -> None:
+    """Leave Ctrl-C to the parent, and do not outlive it."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    threading.Thread(target=_exit_with_parent, daemon=True).start()
+
+
+def _exit_with_parent() -> None:
+    if parent := multiprocessing.parent_process():
+        parent.join()
+        os._exit(1)

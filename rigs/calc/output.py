@@ -1,8 +1,6 @@
 """Prints a sheet as text or JSON, and writes it as a page with its plots."""
 
-import io
 import math
-import sys
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -110,8 +108,6 @@ def _titled(axis: Axis) -> str:
 
 
 def _print(sheet: Sheet) -> None:
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="replace")  # a legacy code page has no √ or ψ
     print(f"{sheet.title}: {sheet.subject}" if sheet.subject else sheet.title)
     for note in sheet.notes:
         print(f"note: {note}")

@@ -1,6 +1,8 @@
 """The `drawbar` program. Commands load on use, so that each starts with only what it needs."""
 
+import io
 import os
+import signal
 import sys
 from collections.abc import Sequence
 from importlib import metadata
@@ -65,3 +67,11 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return RIG_FAILED
     except KeyboardInterrupt:
         return INTERRUPTED
+
+
+def program() -> int:
+    """`main`, in a process that is ours to set up."""
+    signal.signal(signal.SIGTERM, signal.default_int_handler)  # a cancelled job keeps its results
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="replace")  # a legacy code page has no √ or ψ
+    return main()

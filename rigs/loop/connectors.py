@@ -23,16 +23,6 @@ def connector_for(link: str, *, realtime: bool) -> Connector:
     return partial(connect_second_process, link, realtime)
 
 
-def connector_for_rig(scenario: Scenario, rig_file: Path) -> Connector:
-    """What joins the helper unit to someone else's controller, which must answer."""
-    from rigs.links.rig import load_rig
-    from rigs.loop.outside import connect_rig, require_injectable
-
-    rig = load_rig(rig_file)
-    require_injectable(scenario, rig)
-    return partial(connect_rig, rig)
-
-
 def _connect_here(
     link: Literal["virtual", "direct"],
     realtime: bool,
@@ -44,7 +34,7 @@ def _connect_here(
     setup = StationSetup.of(scenario, unit, folder, with_manifest_error=True)
     near, far = local_pair(link, period_s=1 / scenario.controller.rate_hz, faults=faults)
     try:
-        return Connection(near, ControllerStation(setup, far, realtime=realtime))
+        return Connection(near, ControllerStation(setup, far, realtime=realtime), near.close)
     except BaseException:
         near.close()
         far.close()

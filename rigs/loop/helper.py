@@ -24,10 +24,14 @@ MEASURED = (
 
 
 class Connection(NamedTuple):
-    """The locomotive's end of a link, what answers at its other end, and who hears the answer."""
+    """The locomotive's end of a link, and what answers at its other end.
+
+    `close` takes the link down once the station has closed. `overhear` sees each answer first.
+    """
 
     link: Endpoint
     station: Station
+    close: Callable[[], None]
     overhear: Callable[[dict[str, float]], None] | None = None
 
 
@@ -41,18 +45,18 @@ class Helper:
     def __init__(
         self, plant: Plant, unit: int, connection: Connection, faults: FrameFaults, radio: bool
     ) -> None:
-        self.link, self.station, self._overhear = connection
+        self.link, self.station, _, self._overhear = connection
         self.faults = faults
         self.measured: dict[str, float] = {}
         self.demand: dict[str, float] = {}
         self.demand_at_s = 0.0
         self._plant, self._unit, self._radio = plant, unit, radio
-        self._names = MEASURED + axle_signals(plant.units[unit].axles)
+        self.signal_names = MEASURED + axle_signals(plant.units[unit].axles)
 
     def exchange(self, now_s: float) -> None:
         """One tick's traffic, both ways."""
         self.measured = signals = dict(
-            zip(self._names, self._plant.measure(self._unit), strict=True)
+            zip(self.signal_names, self._plant.measure(self._unit), strict=True)
         )
         if signals["position"] != signals["position"]:  # NaN: no fix is due
             del signals["position"]

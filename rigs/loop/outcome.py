@@ -9,7 +9,7 @@ from rigs.results.checks import judge_check
 from rigs.results.expect import judge_summary
 from rigs.results.result import Envelope, Result
 from rigs.results.summary import plant_figures
-from rigs.station.events import RunEvent, run_event
+from rigs.station.events import RunEvent, rig_faults, run_event
 
 if TYPE_CHECKING:
     from rigs.loop.simulation import Simulation
@@ -61,6 +61,6 @@ def _all_finite(figures: dict[str, Any]) -> bool:
 def _verdict(events: list[RunEvent], aborted: bool, passed: bool) -> str:
     if aborted:
         return "aborted"
-    if any(event["source"] == "rig" and event["level"] == "fault" for event in events):
+    if rig_faults(events):
         return "error"
     return "pass" if passed else "fail"

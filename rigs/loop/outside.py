@@ -6,7 +6,7 @@ from pathlib import Path
 from controller import EVENT_CODES
 from firmware_bridge import Endpoint, FrameFaults
 from firmware_bridge.transports.server import Server
-from rigs.errors import InputError, RigError
+from rigs.errors import RigError
 from rigs.links.opening import open_rig, served_end
 from rigs.links.rig import Rig
 from rigs.loop.helper import Connection
@@ -27,14 +27,17 @@ def why_not_injectable(fault: Fault, rig: Rig | None = None) -> str | None:
     return rig.cannot_inject(fault.kind, target) if rig else None
 
 
-def require_injectable(scenario: Scenario, rig: Rig | None) -> None:
-    """Refuse a scenario that cannot be played in full against an outside controller."""
-    if not scenario.helper_units() or scenario.controller.mode == "scripted":
-        cause = "nothing would use the bus: it needs a helper, in a mode other than scripted"
-        raise InputError.at(scenario.source, None, cause)
-    for number, fault in enumerate(scenario.fault, start=1):
+def why_not_playable(scenario: Scenario, rig: Rig | None) -> str | None:
+    """Why a scenario cannot be played in full against an outside controller, if it cannot."""
+    units = len(scenario.helper_units())
+    if not units or scenario.controller.mode == "scripted":
+        return "nothing would use the bus: that needs a helper, in a mode other than scripted"
+    if rig and units > 1:
+        return f"a rig has one bus and the train has {units} helper units; use --serve"
+    for fault in scenario.fault:
         if reason := why_not_injectable(fault, rig):
-            raise InputError.at(scenario.source, f"fault.{number}", reason)
+            return f"{fault.kind} cannot be injected: {reason}"
+    return None
 
 
 def connect_rig(
@@ -45,30 +48,32 @@ def connect_rig(
     folder: Path | None,
     *,
     wait_s: float = 0.0,
-    required: bool = True,
+    required: bool = False,
 ) -> Connection:
     """Play the locomotive on a rig. With `required`, it is an error if nobody answers."""
-    units = scenario.helper_units()
-    if len(units) > 1:
-        cause = f"a rig has one bus and the train has {len(units)} helper units; use --serve"
-        raise InputError.at(scenario.source, "train.vehicles", cause)
-    axles = sum(scenario.vehicles()[index].axles for index in units[unit])
+    axles = sum(scenario.vehicles()[index].axles for index in scenario.helper_units()[unit])
     period_s = 1 / scenario.controller.rate_hz
     link = open_rig(rig, "locomotive", period_s=period_s, axles=axles, faults=faults, wait_s=wait_s)
     return _outside(link, required, link.absent)
 
 
 def connect_served(
-    server: Server, scenario: Scenario, unit: int, faults: FrameFaults, folder: Path | None
+    server: Server,
+    scenario: Scenario,
+    unit: int,
+    faults: FrameFaults,
+    folder: Path | None,
+    *,
+    required: bool = False,
 ) -> Connection:
-    """Play the locomotive on a bus that we serve, whether or not anyone joins it."""
+    """Play the locomotive on a bus that we serve."""
     link = served_end(server, unit, period_s=1 / scenario.controller.rate_hz, faults=faults)
-    return _outside(link, False, list)
+    return _outside(link, required, list)
 
 
 def _outside(link: Endpoint, required: bool, absent: Callable[[], list[str]]) -> Connection:
     station = OutsideStation(required, DeviceWatch(absent))
-    return Connection(link, station, station.overhear)
+    return Connection(link, station, link.close, station.overhear)
 
 
 class OutsideStation:

@@ -44,22 +44,19 @@ def connect_second_process(
             near = open_rig(rig, "locomotive", period_s=period_s, axles=setup.axles, faults=faults)
             channel = f"{cable.far}@{PTY_BAUD}"
         opened.callback(near.close)
-        station = ProcessStation(near, realtime, opened.pop_all())
-    try:
+        station = ProcessStation(near, realtime)
+        opened.callback(station.close)
         station.start(setup, LinkOptions(interface=link, channel=channel))
         if link == "socketcand" and not server.wait_for_clients(PATIENCE_S):
             raise RigError("the controller's process did not join the bus")
-    except BaseException:
-        station.close()
-        raise
-    return Connection(near, station)
+        return Connection(near, station, opened.pop_all().close)
 
 
 class ProcessStation:
     """Directs the child. In lockstep each tick waits for it; in real time it keeps its own."""
 
-    def __init__(self, link: Endpoint, realtime: bool, wiring: ExitStack) -> None:
-        self._link, self._realtime, self._wiring = link, realtime, wiring
+    def __init__(self, link: Endpoint, realtime: bool) -> None:
+        self._link, self._realtime = link, realtime
         self._silent = self._running = False
         self._events: list[RunEvent] = []
         self._estimates: dict[str, float] = {}
@@ -113,7 +110,7 @@ class ProcessStation:
         return self._estimates
 
     def close(self) -> None:
-        """Let the child finish its files, then take the link down."""
+        """Let the child finish its files. Closing twice does no harm."""
         with suppress(RigError):
             self._order("close")
             while not self._hear().last:
@@ -123,7 +120,6 @@ class ProcessStation:
             self._process.wait(2)
         self._process.kill()
         self._process.wait()
-        self._wiring.close()
 
     def _order(self, *order: object) -> None:
         try:

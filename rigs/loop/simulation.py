@@ -161,7 +161,7 @@ class Simulation:
             for unit in range(units):
                 frame_faults = FrameFaults(scenario.seed + unit)
                 connection = connect(scenario, unit, frame_faults, folder)
-                opened.callback(connection.link.close)
+                opened.callback(connection.close)
                 opened.callback(connection.station.close)
                 radio = scenario.controller.mode in ("radio", "assisted")
                 helpers.append(Helper(self.plant, unit, connection, frame_faults, radio))

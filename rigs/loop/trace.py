@@ -70,9 +70,7 @@ class LinkTrace:
         """Keep the present values."""
         helper = self._helper
         self._measured.add(time_s, helper.measured)
-        self._demand.add(
-            time_s, {DEMANDS[k]: helper.demand[k] for k in DEMANDS if k in helper.demand}
-        )
+        self._demand.add(time_s, _demands(helper))
         if self._samples % SAMPLES_PER_ESTIMATE == 0:
             self._estimates.add(time_s, helper.station.estimates())
         self._samples += 1
@@ -80,7 +78,7 @@ class LinkTrace:
     def series(self) -> Iterator[tuple[str, Series]]:
         """Each signal under its SI name."""
         for name, series in self._measured.series():
-            yield f"measured_{with_si_unit(name)}", series
+            yield _measured(name), series
         yield from self._demand.series()
         for name, series in self._estimates.series():
             yield f"estimated_{name}", series
@@ -107,6 +105,30 @@ def collect_signals(plant: Plant, traces: list[LinkTrace]) -> dict[str, Series]:
         for name, series in trace.series():
             add(f"{helper_prefix(unit)}_{name}", *series)
     return signals
+
+
+def present_values(plant: Plant, helpers: list[Helper]) -> dict[str, float]:
+    """What `collect_signals` would end with, and every connection's force. NaN is no value."""
+    values = plant.truth()
+    values |= {f"force_{n}_n": force for n, force in enumerate(plant.forces_n.tolist(), start=1)}
+    for unit in range(len(plant.units)):
+        own = plant.unit_truth(unit)
+        if helpers:
+            helper = helpers[unit]
+            own |= {_measured(n): helper.measured.get(n, np.nan) for n in helper.signal_names}
+            own |= dict.fromkeys(DEMANDS.values(), np.nan) | _demands(helper)
+            own |= {f"estimated_{k}": value for k, value in helper.station.estimates().items()}
+        values |= {f"{helper_prefix(unit)}_{name}": value for name, value in own.items()}
+    converted = ((in_file_units(name), value) for name, value in values.items())
+    return {name: value * factor for (name, factor), value in converted}
+
+
+def _measured(signal: str) -> str:
+    return f"measured_{with_si_unit(signal)}"
+
+
+def _demands(helper: Helper) -> dict[str, float]:
+    return {DEMANDS[name]: helper.demand[name] for name in DEMANDS if name in helper.demand}
 
 
 def helper_prefix(unit: int) -> str:

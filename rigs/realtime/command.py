@@ -15,7 +15,7 @@ from rigs.links.mqtt_options import MqttOptions
 from rigs.links.options import LinkOptions
 from rigs.loop import ensure_compiled
 from rigs.loop.helper import Connector
-from rigs.loop.outside import connect_rig, connect_served, require_injectable
+from rigs.loop.outside import connect_rig, connect_served, why_not_playable
 from rigs.panel.feed import Feed
 from rigs.panel.plant_view import PlantView
 from rigs.results.folder import begin_run_folder
@@ -55,7 +55,8 @@ def plant(
     loaded = open_scenario(scenario, overrides)
     units = len(loaded.helper_units())
     rig = None if serve else link.load()
-    require_injectable(loaded, rig)
+    if reason := why_not_playable(loaded, rig):
+        raise InputError.at(loaded.source, None, reason)
     folder = begin_run_folder(loaded, out) if out else None
     ensure_compiled()
     with ExitStack() as stack:
@@ -64,7 +65,7 @@ def plant(
         if feed is not None:
             views.append(PlantView(stack.enter_context(closing(Feed.listening(feed))), loaded))
         if rig:
-            connect = partial(connect_rig, rig, wait_s=wait_s, required=False)
+            connect = partial(connect_rig, rig, wait_s=wait_s)
         else:
             server = stack.enter_context(opening.serve(serve or "", units))
             tell(f"Serving {', '.join(server.buses)} at {server.host}:{server.port}")

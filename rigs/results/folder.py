@@ -12,7 +12,6 @@ from rigs.recording.layout import ENDING
 from rigs.recording.signals import SIGNALS_FILE, save_signals
 from rigs.results.result import Result
 from rigs.scenario import Scenario
-from rigs.scenario.to_plant import plant_setup
 
 SCENARIO_FILE, SUMMARY_FILE, REPORT_FILE = "scenario.toml", "summary.json", "report.html"
 RESOLVED_MARK = "# Resolved by drawbar for the run in this folder.\n"
@@ -23,32 +22,48 @@ def slug(name: str) -> str:
     return re.sub(r"\W+", "-", name.lower()).strip("-")[:48] or "run"
 
 
-def new_folder(name: str) -> Path:
-    """Make a folder under runs/ that no other run has."""
-    stem = f"{slug(name)}-{time.strftime('%Y%m%d-%H%M%S')}"
-    for attempt in count(1):
-        folder = Path("runs", stem if attempt == 1 else f"{stem}-{attempt}")
-        try:
-            folder.mkdir(parents=True)
-        except FileExistsError:
-            if Path("runs").is_dir():
-                continue
-            raise InputError.at("runs", None, "it is not a folder; give --out DIR") from None
-        except OSError as error:
-            cause = f"{error.strerror}; give --out DIR or --no-record"
-            raise InputError.at(folder.resolve(), None, cause) from None
-        break
+def make_folder(folder: Path) -> Path:
+    """Make a folder that results are to go in, before the time is spent on them."""
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        cause = f"no folder can be made here ({error.strerror}); name another place"
+        raise InputError.at(folder.absolute(), None, cause) from None
     return folder
 
 
-def begin_run_folder(scenario: Scenario, folder: Path | None) -> Path:
+def new_folder(name: str, parent: Path = Path("runs")) -> Path:
+    """Make a folder that no other run has."""
+    stem = f"{slug(name)}-{time.strftime('%Y%m%d-%H%M%S')}"
+    folder, twins = make_folder(parent) / stem, count(2)
+    while True:
+        try:
+            folder.mkdir()
+        except FileExistsError:
+            folder = parent / f"{stem}-{next(twins)}"
+        else:
+            return folder
+
+
+def choose_folder(name: str, out: Path | None, no_record: bool) -> Path | None:
+    """The folder that `--out` and `--no-record` ask for."""
+    if out and no_record:
+        raise InputError("--out names a folder and --no-record asks for none; give one of them")
+    if no_record:
+        return None
+    return make_folder(out) if out else new_folder(name)
+
+
+def is_resolved_scenario(file: Path) -> bool:
+    """Whether a run wrote this file."""
+    return file.name == SCENARIO_FILE and file.read_bytes().startswith(RESOLVED_MARK.encode())
+
+
+def begin_run_folder(scenario: Scenario, folder: Path) -> Path:
     """Make the folder ready before the run, replacing an earlier run's files and no others."""
-    plant_setup(scenario)  # a scenario that cannot run leaves no folder, and replaces none
-    folder = folder or new_folder(scenario.name)
-    resolved = folder / SCENARIO_FILE
+    resolved = make_folder(folder) / SCENARIO_FILE
     try:
-        folder.mkdir(parents=True, exist_ok=True)
-        if resolved.exists() and not resolved.read_bytes().startswith(RESOLVED_MARK.encode()):
+        if resolved.exists() and not is_resolved_scenario(resolved):
             cause = "the run would replace this file, which no run wrote; give another --out"
             raise InputError.at(resolved, None, cause)
         earlier = [folder / name for name in (SUMMARY_FILE, REPORT_FILE, SIGNALS_FILE)]

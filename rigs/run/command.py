@@ -5,14 +5,16 @@ from typing import Annotated
 
 from cyclopts import Parameter
 
+from rigs.bench.bench import open_bench
+from rigs.bench.options import BenchOptions
 from rigs.cli.common import AsJson, LinkName, Overrides, UserLaw
 from rigs.cli.scenarios import open_scenario
 from rigs.errors import InputError
 from rigs.links.mqtt_options import MqttOptions
 from rigs.loop import ensure_compiled
-from rigs.loop.connectors import connector_for_rig
-from rigs.results.folder import begin_run_folder
+from rigs.results.folder import begin_run_folder, choose_folder
 from rigs.run.present import perform_and_print
+from rigs.scenario.to_plant import plant_setup
 
 
 def run(
@@ -22,10 +24,10 @@ def run(
     overrides: Overrides = None,
     link: LinkName = "virtual",
     realtime: Annotated[bool, Parameter(negative="")] = False,
-    rig: Path | None = None,
     law: UserLaw = None,
     out: Path | None = None,
     no_record: Annotated[bool, Parameter(negative="")] = False,
+    bench: BenchOptions = BenchOptions(),  # noqa: B008
     mqtt: MqttOptions = MqttOptions(),  # noqa: B008
     as_json: AsJson = False,
 ) -> int:
@@ -42,19 +44,19 @@ def run(
         second process.
     realtime
         Keep to the wall clock, instead of running as fast as it goes.
-    rig
-        Run in real time against a controller on this rig, in place of ours.
     out
         The run folder; a new one under runs/ by default.
     no_record
         Write no run folder.
     """
-    if out and no_record:
-        raise InputError("--out names a run folder and --no-record asks for none; give one of them")
-    if rig and (link != "virtual" or law):
-        raise InputError("with --rig the controller is not ours, so --link and --law do not apply")
+    bench.require_alone(link, law)
     loaded = open_scenario(scenario, overrides, law)
-    connect = connector_for_rig(loaded, rig) if rig else link
-    folder = None if no_record else begin_run_folder(loaded, out)
-    ensure_compiled()
-    return perform_and_print(loaded, connect, realtime or bool(rig), folder, mqtt, as_json)
+    plant_setup(loaded)  # a scenario that cannot run leaves no folder, and replaces none
+    with open_bench(bench) as outside:
+        if outside and (reason := outside.why_not(loaded)):
+            raise InputError.at(loaded.source, None, reason)
+        if folder := choose_folder(loaded.name, out, no_record):
+            begin_run_folder(loaded, folder)
+        ensure_compiled()
+        connect = outside.connect if outside else link
+        return perform_and_print(loaded, connect, realtime or bench.given, folder, mqtt, as_json)

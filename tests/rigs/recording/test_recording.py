@@ -40,7 +40,7 @@ def record(folder, seconds, limit_bytes=None):
         near, far = local_pair("virtual", period_s=0.02, faults=faults)
         setup = StationSetup.of(scenario, unit, folder, with_manifest_error=True)
         setup = replace(setup, limit_bytes=limit_bytes)
-        return Connection(near, ControllerStation(setup, far, realtime=False))
+        return Connection(near, ControllerStation(setup, far, realtime=False), near.close)
 
     return Simulation(short(duration_s=seconds), connect, folder=folder)
 

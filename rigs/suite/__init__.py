@@ -1,0 +1,1 @@
+"""Many scenarios with one verdict."""
