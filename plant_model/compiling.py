@@ -74,13 +74,25 @@ def load_kernel() -> Kernel:
 
 @cache
 def _build() -> tuple[Kernel, list[Any]]:
+    folder = _cache_folder()
+    if folder is not None:
+        try:
+            built = _compile(folder)
+        except Exception:  # a damaged cache or a full disk must cost nothing but time
+            shutil.rmtree(folder, ignore_errors=True)
+        else:
+            _finish(folder)
+            return built
+    return _compile(None)
+
+
+def _compile(folder: Path | None) -> tuple[Kernel, list[Any]]:
     """The entries, and the dispatchers that keep their code alive."""
     import numba
 
     from plant_model.kernel import entries
     from plant_model.kernel.jit import OPTIONS
 
-    folder = _cache_folder()
     users_folder, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder or "")
     try:
         compiler = numba.njit(cache=folder is not None, **OPTIONS)
@@ -88,24 +100,7 @@ def _build() -> tuple[Kernel, list[Any]]:
     finally:
         numba.config.CACHE_DIR = users_folder
     signatures = _signatures()
-    kernel = Kernel(*(_compile(each, signatures[each.__name__]) for each in dispatchers))
-    if folder is not None:
-        _finish(folder)
-    return kernel, dispatchers
-
-
-def _compile(dispatcher: Any, signature: tuple[Any, ...]) -> Any:
-    """A damaged cache or a full disk costs time, and nothing else."""
-    try:
-        return dispatcher.compile(signature)
-    except Exception:
-        from numba import njit
-
-        from plant_model.kernel.jit import OPTIONS
-
-        shutil.rmtree(dispatcher.stats.cache_path or "", ignore_errors=True)
-        dispatcher.uncached = njit(**OPTIONS)(dispatcher.py_func)
-        return dispatcher.uncached.compile(signature)
+    return Kernel(*(each.compile(signatures[each.__name__]) for each in dispatchers)), dispatchers
 
 
 def _signatures() -> dict[str, tuple[Any, ...]]:

@@ -131,6 +131,6 @@ class StuckBrakes:
         count, stuck = self._state.chain.count, self._state.air.stuck
         require(vehicles >= 0, "the number of stuck brakes must not be negative")
         self._runs[numbered(target, min(2, count), count, "vehicle")] = vehicles
-        stuck[:count] = False
+        stuck[:count], self._state.air.idle = False, False
         for first, length in self._runs.items():
             stuck[first : min(first + length, count)] = True

@@ -62,14 +62,14 @@ def _in_series(a: Gear, b: Gear) -> Gear:
     travel = np.unique(np.r_[loading[0], unloading[0]])
     travel = np.r_[0.0, travel[1:][np.diff(travel) > SAME_TRAVEL_M]]
     # A preload is a jump at zero travel, and the curve starts from the top of it.
-    lookup = np.maximum(travel, SAME_TRAVEL_M)
+    lookup: Floats = np.maximum(travel, SAME_TRAVEL_M)
     stuck = b.structure_n_per_m / (a.structure_n_per_m + b.structure_n_per_m)
     give_a, give_b = a.travel_m[-1] * _closing_n(b), b.travel_m[-1] * _closing_n(a)
     sliding = give_a / (give_a + give_b)
     return Gear(
         travel_m=tuple(travel),
-        loading_n=tuple(np.interp(lookup, *loading)),
-        unloading_n=tuple(np.interp(lookup, *unloading)),
+        loading_n=tuple(np.interp(lookup, loading[0], loading[1])),
+        unloading_n=tuple(np.interp(lookup, unloading[0], unloading[1])),
         structure_n_per_m=2.0 * stuck * a.structure_n_per_m,
         damping_n_s_per_m=_dashpots(a.damping_n_s_per_m, b.damping_n_s_per_m, stuck),
         viscous_n_s_per_m=_dashpots(a.viscous_n_s_per_m, b.viscous_n_s_per_m, sliding),

@@ -87,24 +87,20 @@ class Logbook:
 
     def peaks_n(self) -> tuple[Floats, Floats]:
         """Each connection's largest tension and compression so far."""
-        totals, clock, chain = self._state.totals, self._state.clock, self._state.chain
-        spans = clock.steps // (totals.span_ticks * clock.slow_steps) + 1
-        return (
-            np.maximum(self._draft_n[:spans].max(axis=0), chain.highest_n[: self._links]),
-            np.maximum(self._buff_n[:spans].max(axis=0), -chain.lowest_n[: self._links]),
-        )
+        _, draft_n, buff_n = self.envelope()
+        return draft_n.max(axis=0), buff_n.max(axis=0)
 
     def statistics(self, close_tallies: Callable[[RecordArray], None]) -> Statistics:
         """The run's figures so far. The run may go on afterwards."""
         state, totals = self._state, self._state.totals
-        _, draft_n, buff_n = self.envelope()
+        draft_n, buff_n = self.peaks_n()
         tallies = self._tallies.view(np.uint8).copy().view(self._tallies.dtype)
         close_tallies(tallies)
         distance_m, time_s = state.chain.head_m - state.watch.start_m, state.clock.now_s
         speed = float(state.chain.speed[0])
         return Statistics(
-            draft_n=draft_n.max(axis=0),
-            buff_n=buff_n.max(axis=0),
+            draft_n=draft_n,
+            buff_n=buff_n,
             lasting_buff_n=tallies["lasting_buff_n"].copy(),
             fatigue=tallies["fatigue"].copy(),
             cycles=tallies["cycles"],

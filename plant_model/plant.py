@@ -70,7 +70,7 @@ class Plant:
         )
         watch.open_ended, watch.route_end_m = setup.duration_s is None, route.length_m
         watch.start_m = watch.progress_m = watch.furthest_m = head_m
-        watch.reached_speed = np.inf
+        watch.reached_speed, watch.release_awaited = np.inf, setup.brake != "release"
         script = script_table(setup.script, len(self.units))
         return section_table(route), limit_table(route), script, efforts, gear_pieces
 
@@ -209,7 +209,8 @@ class Plant:
         """Where each vehicle's centre is now."""
         chain, bodies = self._state.chain, self._state.bodies
         spacing_m = bodies.pitch_m[: chain.count - 1] + chain.gap_m[: chain.count - 1]
-        return chain.head_m - np.cumsum(np.append(bodies.half_head_m, spacing_m))
+        behind_head_m: Floats = np.cumsum(np.append(bodies.half_head_m, spacing_m))
+        return chain.head_m - behind_head_m
 
     def history(self) -> History:
         """The truth at every sample. A very long run keeps every second one, then every fourth."""
@@ -220,7 +221,7 @@ class Plant:
         return self._logbook.envelope()
 
     def peaks_n(self) -> tuple[Floats, Floats]:
-        """Each connection's peak draft and buff so far, far cheaper than `statistics`."""
+        """Each connection's largest draft and buff so far, at less cost than `statistics`."""
         return self._logbook.peaks_n()
 
     def statistics(self) -> Statistics:

@@ -4,12 +4,13 @@ import math
 
 from plant_model import formulas
 from plant_model.kernel.jit import approach, clamp, jit
-from plant_model.kernel.pipe import spread_fronts, work_helper_valve
+from plant_model.kernel.pipe import called_since_s, spread_fronts, work_helper_valve
 from plant_model.kernel.state import EMERGENCY, FULL_SERVICE, MINIMUM, RELEASE, Air, State
 
 MINIMUM_SHARE = 0.2  # of a shoe's emergency force
 FULL_SERVICE_SHARE = 0.8
 SENSITIVITY_PA = 10e3  # the difference between pipe and reservoir that moves a distributor
+CHARGED_WITHIN_PA = 10.0
 # The pipe's and the cylinder's lags, as shares of the build-up time that they make together.
 PIPE_FALL = 0.25
 PIPE_RISE = 0.4
@@ -30,6 +31,9 @@ def work_brakes(state: State, elapsed_s: float) -> None:
         work_helper_valve(state, state.units[u])
     if air.travelling:
         spread_fronts(state)
+    elif air.idle:
+        return
+    air.idle = True
     wave_share = -math.expm1(-air.fill_per_s * elapsed_s)
     for i in range(state.chain.count):
         called = max(air.rearward.passed[i], air.forward.passed[i])
@@ -39,8 +43,21 @@ def work_brakes(state: State, elapsed_s: float) -> None:
         else:
             _follow_pipe(air, i, called, elapsed_s)
         air.called[i] = called
-        mid_tick = max(1.5 * air.cylinder[i] - 0.5 * before, 0.0)
-        air.brake_n[i] = shoes_force_n(air, i, mid_tick, state.chain.speed[i])
+        share, speed = _half_a_tick_on(before, air.cylinder[i]), abs(state.chain.speed[i])
+        air.brake_n[i] = shoes_force_n(air, i, share, _half_a_tick_on(air.last_speed[i], speed))
+        air.last_speed[i] = speed
+        air.idle &= called == RELEASE and before == air.cylinder[i] == 0.0 and _is_charged(air, i)
+
+
+@jit
+def _half_a_tick_on(before: float, now: float) -> float:
+    return max(1.5 * now - 0.5 * before, 0.0)
+
+
+@jit
+def _is_charged(air: Air, i: int) -> bool:
+    lowest_pa = min(air.pipe_pa[i], air.pipe_pa[i] if air.wave else air.reservoir_pa[i])
+    return bool(lowest_pa > air.level_pa[RELEASE] - CHARGED_WITHIN_PA and not air.stuck[i])
 
 
 @jit
@@ -51,7 +68,7 @@ def settle_brakes(state: State) -> None:
     for i in range(state.chain.count):
         called = max(air.rearward.passed[i], air.forward.passed[i])
         air.called[i], air.pipe_pa[i] = called, air.level_pa[called]
-        air.reference_pa[i] = air.level_pa[RELEASE]
+        air.reference_pa[i], air.last_speed[i] = air.level_pa[RELEASE], abs(state.chain.speed[i])
         air.reservoir_pa[i] = air.level_pa[min(called, FULL_SERVICE)]
         air.goal[i] = air.cylinder[i] = application(air, called, air.level_pa[RELEASE])
 
@@ -64,6 +81,15 @@ def shoes_force_n(air: Air, vehicle: int, share: float, speed: float) -> float:
     pressing_n = share * air.shoe_force_n[vehicle]
     friction = shoe_friction(bool(air.composite[vehicle]), pressing_n, speed)
     return float(air.shoes[vehicle] * pressing_n * friction)
+
+
+@jit
+def air_brake_n(state: State) -> float:
+    """The shoes' force on the whole train."""
+    force_n = 0.0
+    for i in range(state.chain.count):
+        force_n += state.air.brake_n[i]
+    return force_n
 
 
 @jit
@@ -96,8 +122,7 @@ def _follow_wave(air: Air, i: int, called: int, share: float, now_s: float) -> N
     if called != air.called[i]:
         air.pipe_pa[i] = air.level_pa[called]
         air.goal[i] = application(air, called, air.level_pa[RELEASE])
-        arrived_s = max(air.rearward.since_s[i], air.forward.since_s[i])
-        filled = -math.expm1(-air.fill_per_s * max(now_s - arrived_s, 0.0))
+        filled = -math.expm1(-air.fill_per_s * max(now_s - called_since_s(air, i), 0.0))
         air.cylinder[i] += (_cylinder_goal(air, i) - old_goal) * filled
 
 
@@ -109,9 +134,6 @@ def _lag_share(elapsed_s: float, lag_s: float) -> float:
 @jit
 def _follow_pipe(air: Air, i: int, called: int, elapsed_s: float) -> None:
     level_pa = air.level_pa[called]
-    charged = called == RELEASE and air.pipe_pa[i] == air.reservoir_pa[i] == level_pa
-    if charged and air.cylinder[i] == 0.0 and not air.stuck[i]:
-        return
     emergency = called == EMERGENCY
     pipe_s = air.build_up_s[i] * (PIPE_FALL if level_pa < air.pipe_pa[i] else PIPE_RISE)
     pipe_share = _lag_share(elapsed_s, EMERGENCY_VENT_S if emergency else pipe_s)

@@ -2,10 +2,12 @@
 
 import math
 
-from plant_model.kernel.jit import clamp, jit, jit_vectorised
+from plant_model.kernel.jit import clamp, jit, jit_vectorised, larger, smaller
 from plant_model.kernel.records import Rows
 from plant_model.kernel.state import Chain
 from plant_model.kernel.tables import GearPiece
+
+UNBOUNDED_N = 1e15
 
 
 @jit_vectorised
@@ -20,7 +22,7 @@ def move_vehicles(chain: Chain) -> None:
 
 @jit_vectorised
 def strain_connections(chain: Chain, step_s: float) -> None:
-    """Move each connection and find its force. The branches compile to selects."""
+    """Move each connection and find its force. Branch-free, so that it vectorises."""
     speed = chain.speed
     for i in range(chain.count - 1):
         rate = speed[i] - speed[i + 1]
@@ -30,20 +32,21 @@ def strain_connections(chain: Chain, step_s: float) -> None:
         overrun = stroke - chain.travel_m[i]
 
         solid = chain.closing_n[i] + chain.structure[i] * overrun
-        upper = max(chain.loading_n[i] + chain.loading_slope[i] * stroke, solid)
-        lower = max(chain.unloading_n[i] + chain.unloading_slope[i] * stroke, solid)
+        closed = UNBOUNDED_N if overrun > 0.0 else 0.0  # takes both curves out of play
+        upper = max(chain.loading_n[i] + chain.loading_slope[i] * stroke - closed, solid)
+        lower = max(chain.unloading_n[i] + chain.unloading_slope[i] * stroke - closed, solid)
         stuck = side * (chain.held_n[i] + chain.structure[i] * rate * step_s)
-        elastic = solid if overrun > 0.0 else clamp(stuck, lower, upper)
+        elastic = clamp(stuck, lower, upper)
         damped = elastic + side * chain.damping[i] * rate
-        damped = max(damped, 0.0) if overrun > 0.0 else clamp(damped, lower, upper)
+        damped = clamp(damped, max(lower - closed, 0.0), upper + closed)
 
         engaged = 1.0 if stroke > 0.0 else 0.0
         force = engaged * (side * damped + chain.viscosity[i] * rate)
         chain.gap_m[i] = gap
         chain.held_n[i] = engaged * side * elastic
         chain.force_n[i + 1] = force
-        chain.highest_n[i] = max(chain.highest_n[i], force)
-        chain.lowest_n[i] = min(chain.lowest_n[i], force)
+        chain.highest_n[i] = larger(chain.highest_n[i], force)
+        chain.lowest_n[i] = smaller(chain.lowest_n[i], force)
 
 
 @jit

@@ -1,16 +1,21 @@
 """The driver, who holds a speed with the notch first and the air brake second."""
 
+from plant_model.kernel.air_handling import (
+    air_coming_n,
+    first_application,
+    keeps_air_on,
+    release_speed,
+    speed_after_release,
+    too_weak,
+)
+from plant_model.kernel.brakes import air_brake_n
 from plant_model.kernel.handles import move_handles
-from plant_model.kernel.jit import INSTANT_S, approach, jit
+from plant_model.kernel.jit import INSTANT_S, jit
 from plant_model.kernel.outlook import (
-    AIR_LOOK_S,
-    KMH,
     NOTCH_INTERVAL_S,
     Outlook,
-    air_coming_n,
-    air_now_n,
+    feel_helpers,
     look_ahead,
-    shortfall_n,
     train_effort_n,
 )
 from plant_model.kernel.records import Rows
@@ -18,17 +23,12 @@ from plant_model.kernel.state import FULL_SERVICE, MINIMUM, RELEASE, TOP_NOTCH, 
 from plant_model.kernel.tables import EffortRow, Tables
 
 IDLE_PAUSE_S = 10.0
+AIR_INTERVAL_S = 8.0
 NOTCH_HYSTERESIS = 0.75  # of the way to the next notch
-SHORTFALL_LAG_S = 40.0
 STANDING = 0.05  # m/s
 ROLLING_BACK = -0.15  # m/s
-AIR_INTERVAL_S = 8.0
-RELEASE_LAG_S = 10.0
-RELEASE_BELOW = 2 * KMH  # under the target
-DEEPEN_ABOVE = 1.5 * KMH  # over the ceiling
-LEAST_DECELERATION = 0.02  # m/s²; an application that gives less is too weak to win speed back
-# A train that gains speed faster than this on dynamic brake leaves no time to recharge.
-RECHARGE_ACCELERATION = 0.045
+SLIGHT_DRAG = 0.003  # of the train's weight
+ALL_OF_IT_N = 1e12
 
 
 @jit
@@ -51,84 +51,69 @@ def take_over(state: State, tables: Tables) -> None:
 @jit
 def hold_speed(state: State, tables: Tables) -> None:
     """Decide on both handles."""
-    cab = state.cab
-    share = state.clock.driver_steps * state.clock.step_s / SHORTFALL_LAG_S
-    cab.shortfall_n = approach(cab.shortfall_n, shortfall_n(state, tables.efforts), min(share, 1.0))
+    cab, efforts = state.cab, tables.efforts
+    feel_helpers(state, efforts)
     outlook = look_ahead(state, tables)
     if outlook.speed < STANDING:
-        wanted_n, brake = _start_or_stand(state, tables.efforts, outlook)
+        wanted_n, brake = _start_or_stand(state, efforts, outlook)
+    elif cab.brake == RELEASE:
+        wanted_n, brake = (
+            _running_effort_n(state, outlook),
+            first_application(state, efforts, outlook),
+        )
     else:
-        wanted_n, brake = _run(state, tables.efforts, outlook)
-    if state.clock.now_s - cab.brake_since_s < AIR_INTERVAL_S:
+        wanted_n, brake = _run_braked(state, efforts, outlook)
+    if state.clock.now_s - cab.brake_since_s < AIR_INTERVAL_S and brake < cab.brake:
         brake = cab.brake
-    move_handles(state, _next_notch(state, tables.efforts, wanted_n), brake)
+    move_handles(state, _next_notch(state, efforts, wanted_n), brake)
 
 
 @jit
 def _start_or_stand(state: State, efforts: Rows[EffortRow], outlook: Outlook) -> tuple[float, int]:
     """Keep the brakes on until the notch can lift the train, and put them on if it rolls back."""
-    cab = state.cab
-    if outlook.target <= 0.0:
-        return 0.0, FULL_SERVICE if outlook.speed < ROLLING_BACK else max(cab.brake, MINIMUM)
-    pull_n = train_effort_n(state, efforts, cab.notch)
+    cab, wanted_n = state.cab, outlook.wanted_n
     if outlook.speed < ROLLING_BACK:
-        return outlook.wanted_n, max(cab.brake, FULL_SERVICE)
+        cab.beaten = cab.notch == TOP_NOTCH
+        return ALL_OF_IT_N if outlook.target > 0.0 else 0.0, max(cab.brake, FULL_SERVICE)
+    if outlook.target <= 0.0:
+        return 0.0, max(cab.brake, MINIMUM)
     if cab.brake == RELEASE:
-        return outlook.wanted_n + cab.shortfall_n, RELEASE
+        return _running_effort_n(state, outlook), RELEASE
+    if outlook.drag_n <= SLIGHT_DRAG * state.bodies.total_weight_n:
+        return 0.0, RELEASE if release_speed(state, outlook) > 0.0 else cab.brake
     cab.shortfall_n = 0.0  # helpers do not pull against the brakes
-    if pull_n >= outlook.drag_n and outlook.speed > -STANDING:
-        return outlook.wanted_n, RELEASE
-    return max(outlook.wanted_n, 2.0 * outlook.drag_n), cab.brake
+    lifts = train_effort_n(state, efforts, cab.notch) >= outlook.drag_n
+    if lifts and outlook.speed > -STANDING and not cab.beaten:
+        return wanted_n, RELEASE
+    return ALL_OF_IT_N, cab.brake
 
 
 @jit
-def _run(state: State, efforts: Rows[EffortRow], outlook: Outlook) -> tuple[float, int]:
-    """The effort and the brake position for a moving train."""
-    cab, mass_kg = state.cab, state.bodies.total_inertia_kg
-    now_n, coming_n = air_now_n(state), air_coming_n(state)
-    dynamic_n = max(outlook.dynamic_brake_n + min(cab.shortfall_n, 0.0), 0.0)
-    runaway = (-outlook.drag_n - dynamic_n) / mass_kg
-    wanted_n = outlook.wanted_n + cab.shortfall_n + 0.5 * (now_n + coming_n)
-    if outlook.target <= 0.0:
-        wanted_n = -2.0 * outlook.dynamic_brake_n
-    if cab.brake == RELEASE:
-        return wanted_n, MINIMUM if _needs_air(state, efforts, outlook, now_n) else RELEASE
-
-    # On a steep descent a released brake could not recharge in time, so it stays on.
-    stretching = cab.brake == MINIMUM and runaway > RECHARGE_ACCELERATION
-    wanted_n = wanted_n if stretching else min(wanted_n, 0.0)
-    best = coming_n / mass_kg - runaway
-    if _too_weak(outlook, best):
-        return wanted_n, max(cab.brake, FULL_SERVICE)
-    effort_n = train_effort_n(state, efforts, cab.notch) - cab.shortfall_n
-    speed_soon = outlook.speed + RELEASE_LAG_S * (effort_n - outlook.drag_n - now_n) / mass_kg
-    if stretching:
-        release_at = 0.5 * outlook.target
-    else:
-        release_at = outlook.target - (RELEASE_BELOW if runaway > -LEAST_DECELERATION else 0.0)
-    done = outlook.target > 0.0 and speed_soon < max(release_at, 0.5 * outlook.target)
-    return wanted_n, RELEASE if done else cab.brake
+def _running_effort_n(state: State, outlook: Outlook) -> float:
+    """The effort for a train whose brakes are off, or coming off."""
+    air_n, slight_n = air_brake_n(state), SLIGHT_DRAG * state.bodies.total_weight_n
+    wanted_n = outlook.wanted_n + state.cab.shortfall_n + 0.5 * air_n
+    # The tail releases last, and to pull on it then is how trains are broken.
+    return min(wanted_n, 0.0) if air_n > slight_n >= outlook.drag_n else wanted_n
 
 
 @jit
-def _needs_air(state: State, efforts: Rows[EffortRow], outlook: Outlook, air_n: float) -> bool:
-    """Whether the train will pass the ceiling although the driver notches down all the way."""
+def _run_braked(state: State, efforts: Rows[EffortRow], outlook: Outlook) -> tuple[float, int]:
+    """The effort and the brake position for a moving train with its brakes on."""
     cab = state.cab
-    steps = round(0.5 * AIR_LOOK_S / NOTCH_INTERVAL_S)
-    notch = max(cab.notch - steps, 0 if cab.notch > 0 else -TOP_NOTCH)
-    effort_n = train_effort_n(state, efforts, notch) - cab.shortfall_n
-    acceleration = (effort_n - outlook.drag_n - 0.5 * air_n) / state.bodies.total_inertia_kg
+    coming_n = air_coming_n(state, cab.brake)
+    if too_weak(state, outlook, coming_n):
+        return -ALL_OF_IT_N, max(cab.brake, FULL_SERVICE)
+    wanted_n = outlook.wanted_n + cab.shortfall_n + 0.5 * (air_brake_n(state) + coming_n)
     if outlook.target <= 0.0:
-        return True
-    return outlook.speed + acceleration * AIR_LOOK_S > outlook.ceiling and cab.notch <= steps
-
-
-@jit
-def _too_weak(outlook: Outlook, deceleration: float) -> bool:
-    """Whether the most deceleration that this application allows is not enough."""
-    running_away = outlook.speed > outlook.ceiling + DEEPEN_ABOVE or outlook.target <= 0.0
-    late = outlook.speed > outlook.ceiling and deceleration < outlook.urgency
-    return late or (running_away and deceleration < LEAST_DECELERATION)
+        return min(wanted_n, 0.0), cab.brake
+    release_at = release_speed(state, outlook)
+    if cab.brake > MINIMUM and outlook.runaway > 0.0:
+        wanted_n = -ALL_OF_IT_N  # ready for the release
+    elif not keeps_air_on(state, outlook, release_at):
+        wanted_n = min(wanted_n, 0.0)
+    done = max(speed_after_release(state, efforts, outlook), 0.0) < release_at
+    return wanted_n, RELEASE if done else cab.brake
 
 
 @jit

@@ -15,7 +15,7 @@ from plant_model.kernel.chain import (
     strain_connections,
 )
 from plant_model.kernel.driver import hold_speed, take_over
-from plant_model.kernel.handles import obey, work_cab
+from plant_model.kernel.handles import follow_script, obey, work_cab
 from plant_model.kernel.jit import jit
 from plant_model.kernel.records import Floats, Rows
 from plant_model.kernel.sensors import follow_unit, read_sensors, roll_tachos
@@ -47,7 +47,7 @@ def advance(plants: Rows[State], tables: Tables, logs: Logs, until_step: int) ->
         # What closes a step also opens the run, so that the kernel holds one copy of it.
         if clock.steps == clock.next_slow:
             _slow_tick(state, tables, logs)
-        if clock.steps == clock.next_sample:
+        if clock.steps == clock.next_sample or watch.ended:
             clock.next_sample += clock.sample_steps
             note_extremes(state)
             take_sample(state, logs)
@@ -55,6 +55,7 @@ def advance(plants: Rows[State], tables: Tables, logs: Logs, until_step: int) ->
             return True
         if clock.steps >= until_step:
             return False
+        follow_script(state, tables.script)
         if clock.steps == clock.next_drive:
             _drive_tick(state, tables)
         _step(state, tables.gear_pieces)
@@ -86,7 +87,7 @@ def _step(state: State, gear_pieces: Rows[GearPiece]) -> None:
 @jit
 def _drive_tick(state: State, tables: Tables) -> None:
     state.clock.next_drive += state.clock.drive_steps
-    work_cab(state, tables.script)
+    work_cab(state)
     drive(state, tables.efforts)
     for u in range(state.unit_count):
         roll_tachos(state, state.units[u])
@@ -124,6 +125,7 @@ def _board(state: State, tables: Tables) -> None:
     if cab.holding:
         take_over(state, tables)
     cab.radio_notch.newest = cab.radio_notch.output = cab.notch
+    follow_script(state, tables.script)
 
 
 def measure(plants: Rows[State], unit: int, readings: Floats) -> None:

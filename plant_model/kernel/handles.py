@@ -29,7 +29,7 @@ def obey(state: State, line: ScriptLine) -> None:
         notch = cab.notch if line.notch == UNSET else line.notch
         move_handles(state, notch, cab.brake if line.brake == UNSET else line.brake)
     if line.hold_speed >= 0.0:
-        cab.holding, cab.hold_speed = True, line.hold_speed
+        cab.holding, cab.hold_speed, cab.beaten = True, line.hold_speed, False
     for u in range(state.unit_count if state.scripted_helpers else 0):
         if line.unit == u or line.unit == EVERY_HELPER:
             unit = state.units[u]
@@ -39,17 +39,23 @@ def obey(state: State, line: ScriptLine) -> None:
 
 
 @jit
-def work_cab(state: State, script: Rows[ScriptLine]) -> None:
-    """Obey the script's lines that are due, and send the handles out by radio."""
+def follow_script(state: State, script: Rows[ScriptLine]) -> None:
+    """Obey the lines that are due."""
     cab, now_s = state.cab, state.clock.now_s
     while cab.next_order < len(script) and script[cab.next_order].at_s <= now_s + INSTANT_S:
         obey(state, script[cab.next_order])
         cab.next_order += 1
+
+
+@jit
+def work_cab(state: State) -> None:
+    """Stop a train that has parted, and send the handles out by radio."""
+    cab, now_s = state.cab, state.clock.now_s
     if _pipe_torn(state):
         cab.holding = False
         move_handles(state, 0, EMERGENCY)
-    delayed(cab.radio_notch, cab.notch, now_s)
-    delayed(cab.radio_brake, cab.brake, now_s)
+    delayed(cab.radio_notch, cab.notch, now_s, now_s)
+    delayed(cab.radio_brake, cab.brake, now_s, now_s)
 
 
 @jit

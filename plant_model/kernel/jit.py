@@ -30,6 +30,18 @@ def clamp(value: float, low: float, high: float) -> float:
     return min(max(value, low), high)
 
 
+@jit_vectorised
+def larger(a: float, b: float) -> float:
+    """`max` for a running peak. Written plainly, that compiles to a masked store, which is slow."""
+    return -min(-a, -b)
+
+
+@jit_vectorised
+def smaller(a: float, b: float) -> float:
+    """`min`, likewise."""
+    return -max(-a, -b)
+
+
 @jit
 def approach(value: float, goal: float, share: float) -> float:
     """One step of a first-order lag. It arrives, since subnormal numbers are slow."""
@@ -38,18 +50,19 @@ def approach(value: float, goal: float, share: float) -> float:
 
 
 @jit
-def delayed(delay: Delay, value: int, now_s: float) -> int:
-    """Put in the present value and take out the one that is due. When full, it runs early."""
+def delayed(delay: Delay, value: int, since_s: float, now_s: float) -> int:
+    """Put in the present value with when it began, and take out the one that is due."""
     if value != delay.newest:
         slot = delay.written % DELAY_SLOTS
-        delay.due_s[slot], delay.values[slot] = now_s + delay.delay_s, value
+        delay.due_s[slot], delay.values[slot] = since_s + delay.delay_s, value
         delay.newest = value
         delay.written += 1
     while delay.read < delay.written:
         slot = delay.read % DELAY_SLOTS
-        if delay.due_s[slot] > now_s + INSTANT_S and delay.written - delay.read < DELAY_SLOTS:
+        full = delay.written - delay.read == DELAY_SLOTS  # then the oldest comes out early
+        if delay.due_s[slot] > now_s + INSTANT_S and not full:
             break
-        delay.output = delay.values[slot]
+        delay.output, delay.output_s = delay.values[slot], min(delay.due_s[slot], now_s)
         delay.read += 1
     return delay.output
 

@@ -4,10 +4,9 @@ import math
 from typing import NamedTuple
 
 from plant_model.formulas import GRAVITY
-from plant_model.kernel.brakes import application, shoes_force_n
-from plant_model.kernel.jit import clamp, jit
+from plant_model.kernel.jit import approach, clamp, jit
 from plant_model.kernel.records import Rows
-from plant_model.kernel.state import LEAD, RELEASE, TOP_NOTCH, State
+from plant_model.kernel.state import LEAD, TOP_NOTCH, State
 from plant_model.kernel.tables import EffortRow, Limit, Tables
 from plant_model.kernel.track import limit_index, limit_under_train, mean_grade, total_drag_n
 from plant_model.kernel.traction import notch_effort_n
@@ -18,11 +17,12 @@ GRADE_LOOK_S = 8.0
 LIMIT_MARGIN = 2 * KMH  # the driver aims this far below a limit
 HOLD_TOLERANCE = 3 * KMH  # and lets the train run this far above the speed to hold
 SPEED_PER_NOTCH = 1.2 * KMH  # the error in speed that is worth one notch
-QUICKEST_S, SLOWEST_S = 8.0, 30.0  # bounds on the time in which an error is made good
-GENTLEST, FIRMEST = 0.04, 0.15  # bounds on the deceleration that is planned, in m/s²
-DYNAMIC_BRAKE_SHARE = 0.6  # of what it can give, in a plan
+QUICKEST_S, SLOWEST_S = 3.0, 30.0  # bounds on the time in which an error is made good
+GENTLEST, FIRMEST = 0.05, 0.15  # bounds on the deceleration that is planned, in m/s²
+DYNAMIC_BRAKE_SHARE = 0.7  # of what it can give, in a plan
 AIR_LOOK_S = 15.0
-FRONT_TRAVEL_S = 15.0  # after this the driver sees what an application really gives
+SHORTFALL_LAG_S = 40.0
+TRUST_LAG_S = 15.0
 
 
 class Outlook(NamedTuple):
@@ -33,7 +33,7 @@ class Outlook(NamedTuple):
     ceiling: float  # the speed that calls for air, AIR_LOOK_S from now
     wanted_n: float  # the effort of all locomotives that would be right with no air brake
     drag_n: float
-    dynamic_brake_n: float  # the most that there is
+    runaway: float  # the acceleration with all the dynamic brake and no air
     urgency: float  # the deceleration that the limits ahead call for
 
 
@@ -47,39 +47,27 @@ def train_effort_n(state: State, efforts: Rows[EffortRow], notch: int) -> float:
 
 
 @jit
-def shortfall_n(state: State, efforts: Rows[EffortRow]) -> float:
-    """What the helpers give less than the lead's notch would."""
-    missing_n = 0.0
+def _helpers_effort_n(state: State, efforts: Rows[EffortRow], notch: int) -> float:
+    effort_n = 0.0
     for k in range(state.locomotive_count):
         locomotive = state.locomotives[k]
         if locomotive.unit != LEAD:
-            speed = state.bodies.mean_speed
-            missing_n += notch_effort_n(locomotive, efforts, state.cab.notch, speed)
-            missing_n -= locomotive.rail_n
-    return missing_n
+            effort_n += notch_effort_n(locomotive, efforts, notch, state.bodies.mean_speed)
+    return effort_n
 
 
 @jit
-def air_now_n(state: State) -> float:
-    """The air brake's force on the whole train."""
-    force_n = 0.0
-    for i in range(state.chain.count):
-        force_n += state.air.brake_n[i]
-    return force_n
-
-
-@jit
-def air_coming_n(state: State) -> float:
-    """The force that the brake handle's position will give in the end."""
-    air, cab, force_n = state.air, state.cab, 0.0
-    if cab.brake == RELEASE:
-        return 0.0
-    travelling = state.clock.now_s - cab.brake_since_s < FRONT_TRAVEL_S
-    for i in range(state.chain.count):
-        if travelling or air.called[i] == cab.brake:
-            share = application(air, cab.brake, air.reference_pa[i])
-            force_n += shoes_force_n(air, i, share, state.bodies.mean_speed)
-    return force_n
+def feel_helpers(state: State, efforts: Rows[EffortRow]) -> None:
+    """Notice, slowly, by how much the helpers do not match the notch."""
+    cab, tick_s = state.cab, state.clock.driver_steps * state.clock.step_s
+    expected_n = missing_n = _helpers_effort_n(state, efforts, cab.notch)
+    for k in range(state.locomotive_count):
+        if state.locomotives[k].unit != LEAD:
+            missing_n -= state.locomotives[k].rail_n
+    cab.shortfall_n = approach(cab.shortfall_n, missing_n, tick_s / SHORTFALL_LAG_S)
+    if expected_n < 0.0:
+        doubt = clamp(missing_n / expected_n, 0.0, 1.0)
+        cab.braking_doubt = approach(cab.braking_doubt, doubt, tick_s / TRUST_LAG_S)
 
 
 @jit
@@ -106,7 +94,9 @@ def look_ahead(state: State, tables: Tables) -> Outlook:
     acceleration = math.copysign(min(abs(error) / settle_s, unwinding), error)
     wanted_n = drag_n + mass_kg * acceleration
     urgency = _urgency(state, tables.limits)
-    return Outlook(speed, target, ceiling, wanted_n, drag_n, dynamic_n, urgency)
+    helpers_n = -_helpers_effort_n(state, tables.efforts, -TOP_NOTCH)
+    runaway = (-drag_n - dynamic_n + cab.braking_doubt * helpers_n) / mass_kg
+    return Outlook(speed, target, ceiling, wanted_n, drag_n, runaway, urgency)
 
 
 @jit

@@ -32,6 +32,12 @@ def set_valve(air: Air, vehicle: int, position: int, now_s: float) -> None:
 
 
 @jit
+def called_since_s(air: Air, vehicle: int) -> float:
+    """When the last front reached a vehicle."""
+    return float(max(air.rearward.since_s[vehicle], air.forward.since_s[vehicle]))
+
+
+@jit
 def pipe_ahead_pa(state: State, unit: Unit) -> float:
     """The pressure where a unit's sensor sits."""
     return float(state.air.pipe_pa[max(unit.first - 1, 0)])
@@ -41,13 +47,16 @@ def pipe_ahead_pa(state: State, unit: Unit) -> float:
 def work_helper_valve(state: State, unit: Unit) -> None:
     """Follow the unit's command and its relay. A split pipe with neither stays as it is."""
     air, now_s = state.air, state.clock.now_s
-    position = unit.valve
+    position, since_s = unit.valve, now_s
     if unit.first == state.cab.vehicle:
         return
     if air.arrangement == SYNCHRONISED and unit.first > 0:
-        position = max(position, delayed(unit.relay, air.called[unit.first - 1], now_s))
+        ahead, before = unit.first - 1, unit.relay.output
+        relayed = delayed(unit.relay, air.called[ahead], called_since_s(air, ahead), now_s)
+        position = max(position, relayed)
+        since_s = now_s if relayed == before else unit.relay.output_s
     if position != UNSET or air.arrangement == THROUGH:
-        set_valve(air, unit.first, position, now_s)
+        set_valve(air, unit.first, position, since_s)
 
 
 @jit

@@ -5,7 +5,6 @@ vectorise with no aliasing checks and no reference counts.
 """
 
 from collections.abc import Iterator
-from functools import cache
 from typing import TYPE_CHECKING, Annotated, Any, Protocol, TypeVar, get_args, get_origin
 
 import numpy as np
@@ -57,11 +56,15 @@ class Rows(Protocol[R]):
     def __setitem__(self, index: int, value: R) -> None: ...
 
 
-@cache
+_layouts: dict[type[Record], np.dtype[np.void]] = {}
+
+
 def layout(record: type[Record]) -> np.dtype[np.void]:
     """A record's numpy type."""
-    fields = [(name, _field_type(hint)) for name, hint in record.__annotations__.items()]
-    return np.dtype(fields, align=True)
+    if record not in _layouts:
+        fields = [(name, _field_type(hint)) for name, hint in record.__annotations__.items()]
+        _layouts[record] = np.dtype(fields, align=True)
+    return _layouts[record]
 
 
 def _field_type(hint: Any) -> Any:

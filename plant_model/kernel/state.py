@@ -112,6 +112,7 @@ class Air(Record):
     shoe_force_n: Column
     composite: FlagColumn
     brake_n: Column
+    last_speed: Column
     level_pa: Annotated[Floats, 4]  # for each valve position
     wave: bool
     arrangement: int
@@ -120,6 +121,7 @@ class Air(Record):
     fill_per_s: float
     travelling: bool
     valves_moved: bool
+    idle: bool  # every brake is off and charged, so there is nothing to work out
 
 
 class Delay(Record):
@@ -131,6 +133,7 @@ class Delay(Record):
     read: int
     newest: int
     output: int
+    output_s: float  # since when
     delay_s: float
 
 
@@ -151,6 +154,12 @@ class Axle(Record):
     scale: float  # indicated speed over true
     edge_s: float  # of the last pulse
     pulse_speed: float
+    # The creep law's tangent, and where it was taken.
+    tangent_share: float
+    tangent_slope: float
+    tangent_slip: float
+    tangent_speed: float
+    tangent_friction: float
 
 
 class Locomotive(Record):
@@ -232,6 +241,8 @@ class Cab(Record):
     holding: bool
     hold_speed: float
     shortfall_n: float  # of the helpers against the notch, as the driver feels it
+    braking_doubt: float  # the share of their dynamic brake that the driver has missed
+    beaten: bool  # the train has rolled back under full power
     next_order: int
     radio_notch: Delay
     radio_brake: Delay
@@ -303,6 +314,7 @@ class Watch(Record):
     progress_m: float
     progress_s: float
     stalled: bool
+    release_awaited: bool
     parted: bool
     furthest_m: float
     furthest_s: float

@@ -1,6 +1,6 @@
 """Each connection's peaks, cycles and lasting compression, kept at every slow tick."""
 
-from plant_model.kernel.jit import clamp, jit, jit_vectorised
+from plant_model.kernel.jit import jit, jit_vectorised, larger
 from plant_model.kernel.records import Floats, Rows
 from plant_model.kernel.state import Chain, State
 from plant_model.kernel.tables import (
@@ -45,15 +45,22 @@ def keep_tallies(state: State, logs: Logs) -> None:
         tally.recent_n[totals.slow_ticks % RECENT_TICKS] = force_n
         if -force_n > tally.lasting_buff_n:
             _keep_lasting(tally, totals.slow_ticks, lasting_ticks)
-        place = force_n * (1.0 / FORCE_BIN_N) + FORCE_BINS / 2
-        tally.dwell_s[int(clamp(place, 0.0, FORCE_BINS - 1.0))] += tick_s
+        tally.dwell_s[_bin(force_n * (1.0 / FORCE_BIN_N) + FORCE_BINS / 2, FORCE_BINS)] += tick_s
+
+
+@jit
+def _bin(place: float, bins: int) -> int:
+    """An index that is safe whatever the place, even NaN."""
+    if place < 0.0:
+        return 0
+    return int(place) if place < bins else bins - 1
 
 
 @jit_vectorised
 def _fold_peaks(chain: Chain, draft_n: Floats, buff_n: Floats, span: int) -> None:
     for i in range(chain.count - 1):
-        draft_n[span, i] = max(draft_n[span, i], chain.highest_n[i])
-        buff_n[span, i] = max(buff_n[span, i], -chain.lowest_n[i])
+        draft_n[span, i] = larger(draft_n[span, i], chain.highest_n[i])
+        buff_n[span, i] = larger(buff_n[span, i], -chain.lowest_n[i])
         chain.highest_n[i] = chain.lowest_n[i] = 0.0
 
 
@@ -112,7 +119,7 @@ def _turn(tally: Tally) -> None:
 @jit
 def _add_cycles(tally: Tally, range_n: float, count: float) -> None:
     tally.fatigue += count * (range_n / MN) ** 4
-    tally.cycles[int(clamp(range_n / RANGE_BIN_N, 0.0, RANGE_BINS - 1.0))] += count
+    tally.cycles[_bin(range_n / RANGE_BIN_N, RANGE_BINS)] += count
 
 
 @jit

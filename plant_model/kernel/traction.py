@@ -123,7 +123,7 @@ def _pull(state: State, locomotive: Locomotive, effort_n: float) -> None:
     braking = effort_n < 0.0
     backwards = chain.speed[i] < 0.0 if braking else locomotive.reversed
     way = -1.0 if backwards else 1.0
-    rail_n, weakest_n = turn_axles(state, locomotive, way * effort_n)
+    rail_n, weakest_n = turn_axles(state, locomotive, way * effort_n, braking)
     _meet_slip(state, locomotive, weakest_n)
 
     retarding_n = max(-way * rail_n, 0.0) if braking else 0.0

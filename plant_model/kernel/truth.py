@@ -1,7 +1,7 @@
 """The plant's true state, now and as a history."""
 
+from plant_model.kernel.brakes import air_brake_n
 from plant_model.kernel.jit import jit
-from plant_model.kernel.outlook import air_now_n
 from plant_model.kernel.pipe import pipe_ahead_pa
 from plant_model.kernel.sensors import gauge_zero_n
 from plant_model.kernel.state import LEAD, State, Unit
@@ -21,7 +21,7 @@ def describe_train(state: State, truth: TrainTruth) -> None:
             truth.lead_effort_n += state.locomotives[k].rail_n
     truth.head_pipe_pa = state.air.pipe_pa[0]
     truth.tail_pipe_pa = state.air.pipe_pa[state.chain.count - 1]
-    truth.air_brake_n = air_now_n(state)
+    truth.air_brake_n = air_brake_n(state)
 
 
 @jit

@@ -88,6 +88,10 @@ def _watch_progress(state: State, powered: bool) -> None:
     watch, head_m, now_s = state.watch, state.chain.head_m, state.clock.now_s
     if not powered or head_m > watch.progress_m + PROGRESS_M:
         watch.progress_m, watch.progress_s, watch.stalled = head_m, now_s, False
+        watch.release_awaited = state.cab.brake != RELEASE
+    elif watch.release_awaited and state.cab.brake == RELEASE:
+        # A long train's brakes take most of a minute to let go, so a hill start counts from here.
+        watch.progress_s, watch.release_awaited = now_s, False
     elif now_s - watch.progress_s > PATIENCE_S - INSTANT_S and not watch.stalled:
         watch.stalled = True
         report(state, STALL, 0, watch.progress_m, PATIENCE_S, 0.0)

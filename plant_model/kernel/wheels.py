@@ -13,6 +13,7 @@ SAND_GAIN = 1.3
 # The motors of a spinning axle trip between these slips.
 TRIP_FROM_M_PER_S = 5.0
 TRIP_TO_M_PER_S = 10.0
+TANGENT_REACH = 0.005  # the share by which slip or speed may move before the law is taken anew
 PEAK_SEARCH_STEPS = 16
 PEAK_SPEED_STEP_M_PER_S = 0.2
 
@@ -35,6 +36,20 @@ def creep_force(rail: Rail, friction: float, slip: float, speed: float) -> tuple
 
 
 @jit
+def _creep_force_near(rail: Rail, axle: Axle, friction: float, speed: float) -> tuple[float, float]:
+    """`creep_force` from its last tangent, since a steady axle would repeat the same sums."""
+    slip = abs(axle.slip)
+    if (
+        abs(slip - axle.tangent_slip) >= TANGENT_REACH * slip
+        or abs(speed - axle.tangent_speed) > TANGENT_REACH * max(speed, CREEP_FLOOR_M_PER_S)
+        or friction != axle.tangent_friction
+    ):
+        axle.tangent_share, axle.tangent_slope = creep_force(rail, friction, slip, speed)
+        axle.tangent_slip, axle.tangent_speed, axle.tangent_friction = slip, speed, friction
+    return axle.tangent_share + axle.tangent_slope * (slip - axle.tangent_slip), axle.tangent_slope
+
+
+@jit
 def rail_friction(state: State, locomotive: Locomotive) -> float:
     """The friction coefficient under a locomotive, with its sand."""
     sanded = state.clock.now_s < locomotive.sand_until_s
@@ -48,7 +63,9 @@ def can_slip(state: State, locomotive: Locomotive) -> bool:
 
 
 @jit
-def turn_axles(state: State, locomotive: Locomotive, motor_n: float) -> tuple[float, float]:
+def turn_axles(
+    state: State, locomotive: Locomotive, motor_n: float, braking: bool
+) -> tuple[float, float]:
     """Turn the axles for a drive tick under a forward force of the motors.
 
     Returns the forward force at the rail, and the least that a slipping axle passes on to it,
@@ -56,7 +73,6 @@ def turn_axles(state: State, locomotive: Locomotive, motor_n: float) -> tuple[fl
     """
     speed = state.chain.speed[locomotive.vehicle]
     friction = rail_friction(state, locomotive)
-    braking = locomotive.effort_n < 0.0
     rail_n, weakest_n = 0.0, math.inf
     for a in range(locomotive.first_axle, locomotive.first_axle + locomotive.axles):
         axle = state.axles[a]
@@ -81,7 +97,7 @@ def _turn_axle(
     slip, tick_s = abs(axle.slip), state.clock.drive_s
     if slip > TRIP_FROM_M_PER_S:
         motor_n *= max(TRIP_TO_M_PER_S - slip, 0.0) / (TRIP_TO_M_PER_S - TRIP_FROM_M_PER_S)
-    share, slope = creep_force(state.rail, friction, slip, speed)
+    share, slope = _creep_force_near(state.rail, axle, friction, speed)
     creep_n = math.copysign(share * axle.load_n, axle.slip)
     # The tangent on the way out and the chord on the way back: neither overshoots.
     returning = (motor_n - creep_n) * axle.slip < 0.0
