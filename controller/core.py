@@ -73,7 +73,10 @@ class Controller:
             slip.update(perception.slip.severity, sensed.effort_n, step_s)
         situation.reaction = self._alarms.reaction
         situation.lead_pulling = request.lead_pulling and perception.lead_may_pull()
-        demand.update(request, slip.ceiling_n, situation, step_s)
+        ceiling_n = slip.ceiling_n
+        if inputs.stopping:
+            ceiling_n = min(ceiling_n, demand.wind_down(step_s))
+        demand.update(request, ceiling_n, situation, step_s)
         # A dead sensor must not put the rear of the train into emergency.
         valve = (
             None if perception.pipe_in_doubt else self._supervisor.valve(request.brake, situation)

@@ -29,8 +29,15 @@ class Demand:
         self._picker = NotchPicker(traction)
         self._return_n_per_s = traction.largest_n / RETURN_S
         self._returned_n = inf
+        self._left_n = inf
         self.effort_n = 0.0
         self.notch: int | None = None
+
+    def wind_down(self, step_s: float) -> float:
+        """Return a ceiling that falls from the present demand to zero as it is asked for."""
+        from_n = abs(self.effort_n) if self._left_n == inf else self._left_n
+        self._left_n = max(from_n - self._traction.largest_n / FADE_S * step_s, 0.0)
+        return self._left_n
 
     def update(self, request: Request, ceiling_n: float, now: Situation, step_s: float) -> None:
         """Take one tick. A law's own notch is passed on untouched unless it has to be cut."""

@@ -52,7 +52,7 @@ class Screen:
         self._radio_delay_s = settings.radio_delay_s
         self._radio_at_s = NEVER
         self._began_s: float | None = None
-        self._refused_at_s: dict[tuple[str, str], float] = {}
+        self._refused: dict[str, tuple[float, list[str]]] = {}  # by event: when last, and what
         self._all_fresh = False
         locomotives = max(len(settings.manifest.own), 1)
         self.front = Channel("the front strain gauge", -LARGEST_FORCE_N, LARGEST_FORCE_N)
@@ -94,10 +94,10 @@ class Screen:
         """Report what has gone stale, and what has mended."""
         if self._began_s is None:
             self._began_s = now
-        for key, at_s in list(self._refused_at_s.items()):
-            if now - at_s > QUIET_S:
-                del self._refused_at_s[key]
-                self._alarms.end(*key)
+        for event, (at_s, messages) in list(self._refused.items()):
+            self._alarms.hold(event, now - at_s < QUIET_S, message=", ".join(messages))
+            if now - at_s >= QUIET_S:
+                del self._refused[event]
         patient = now - self._began_s < GRACE_S
         if self._uses_radio:
             expected = self._radio_at_s > NEVER or now - self._began_s > self._radio_wait_s()
@@ -148,5 +148,5 @@ class Screen:
             self.radio_notch = self.radio_brake = None
 
     def _refuse(self, event: str, message: str, now: float) -> None:
-        self._refused_at_s[event, message] = now
-        self._alarms.begin(event, message, message=message)
+        _, messages = self._refused.get(event, (now, []))
+        self._refused[event] = now, messages if message in messages else [*messages, message]

@@ -48,6 +48,7 @@ class Inputs(NamedTuple):
     radio_notch: int | None = None
     radio_brake: int | None = None
     rejected: tuple[tuple[str, str], ...] = ()
+    stopping: bool = False  # the program is about to end, so the demand is to ramp to zero
 
 
 class Outputs(NamedTuple):

@@ -127,9 +127,8 @@ def _conduct(
         print(f"FAIL {outcome['repeat']}", *outcome["broken"], sep="\n  ")
     for error in errors:
         print(f"ERROR {error}")
-    print(
-        f"{verdict}: {len(runs) - len(failed)} of {len(items)} runs kept the rules, in {hours:.1f} simulated hours"
-    )
+    kept = f"{len(runs) - len(failed)} of {len(items)} runs kept the rules"
+    print(f"{verdict}: {kept}, in {hours:.1f} simulated hours")
     return EXIT_CODES[verdict]
 
 

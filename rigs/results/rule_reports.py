@@ -73,8 +73,8 @@ def _frames_are_wrong(fault: Fault, look: Look, scenario: Scenario) -> bool:
     return fault.value is None or fault.value >= (0.2 if fault.kind == "frame-delay" else 0.05)
 
 
-def _is_asked(fault: Fault, look: Look, scenario: Scenario) -> bool:
-    return abs(look.demand_n) > 3 * look.idle_n
+def _is_asked_to_pull(fault: Fault, look: Look, scenario: Scenario) -> bool:
+    return look.demand_n > 3 * look.idle_n
 
 
 def _falls_short(fault: Fault, look: Look, scenario: Scenario) -> bool:
@@ -109,7 +109,7 @@ _GAUGE = Sign(("{target}-gauge", "gauges-disagree"), 5.0, _gauge_is_wrong)
 _TACHO = Sign(("tacho",), 3.0, _tacho_is_wrong)
 _PIPE = Sign(("pipe-sensor",), 3.0, _pipe_is_wrong)
 _LINK = ("link", "gauges-stale", "tacho-stale", "radio-lost", "helper-not-responding")
-_FRAMES = Sign(_LINK, 15.0, _frames_are_wrong)
+_FRAMES = Sign(_LINK, 3.0, _frames_are_wrong)
 
 SIGNS = {
     "gauge-dead": _GAUGE,
@@ -129,7 +129,7 @@ SIGNS = {
     "bus-off": Sign(("link",), 3.0, _always),
     "radio-loss": Sign(("radio",), 5.0, _uses_radio),
     "controller-restart": Sign(("controller",), 3.0, _always),
-    "helper-reversed": Sign(("helper-reversed",), 10.0, _is_asked),
+    "helper-reversed": Sign(("helper-reversed",), 10.0, _is_asked_to_pull),
     "helper-derated": Sign(("helper-derated", "helper-not-responding"), 15.0, _falls_short),
     "low-adhesion": Sign(("low-adhesion",), 0.3, _slips),
     "parting": Sign(("emergency-or-parting",), 1.0, _pipe_is_down),
@@ -145,6 +145,8 @@ class Reporting(Watch):
     def __init__(self, scenario: Scenario, fault: Fault) -> None:
         super().__init__()
         self._scenario, self._fault, self._sign = scenario, fault, SIGNS[fault.kind]
+        if fault.target == "Demand":  # it shows only once the effort has had time to fall
+            self._sign = self._sign._replace(within_s=SIGNS["helper-derated"].within_s)
         self._shown_s: float | None = None
         self._due_s = math.inf
 

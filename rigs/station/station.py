@@ -78,7 +78,7 @@ class ControllerStation:
 
     def __init__(self, setup: StationSetup, link: Endpoint, *, realtime: bool) -> None:
         self.silent = False
-        self.switched_off = False  # overrides the link's enable, for an orderly stop
+        self.switched_off = False  # ramps the demand down, for an orderly stop
         self.measured: dict[str, float] = {}
         self.demand: dict[str, float] = {}
         self.outputs = Outputs()
@@ -109,7 +109,7 @@ class ControllerStation:
             return
         inputs = to_inputs(now_s, self.measured, rejected, self._axles)
         if self.switched_off:
-            inputs = inputs._replace(enabled=False)
+            inputs = inputs._replace(stopping=True)
         if recorder:
             recorder.before_step(self._controller, now_s)
         self.outputs = outputs = self._controller.step(inputs)
