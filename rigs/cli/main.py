@@ -65,6 +65,13 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except (RigError, OSError) as error:
         tell(f"drawbar: {error}")
         return RIG_FAILED
+    except ImportError as error:
+        # A board may have only the controller's libraries; cyclopts wraps what is then raised.
+        cause = error if isinstance(error, ModuleNotFoundError) else error.__cause__
+        if not isinstance(cause, ModuleNotFoundError):
+            raise
+        tell(f"drawbar: this needs {cause.name}, which is not installed")
+        return RIG_FAILED
     except KeyboardInterrupt:
         return INTERRUPTED
 
