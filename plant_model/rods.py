@@ -20,12 +20,16 @@ Floats = NDArray[np.float64]
 
 @dataclass(frozen=True)
 class Locomotive:
-    """A rigid mass whose effort rises with a first-order lag from `start_s`."""
+    """A rigid mass whose effort rises with a first-order lag from `start_s`.
+
+    The stiffness is that of a connection of its own gear, half of whose give is at each end.
+    """
 
     mass_kg: float
     effort_n: float = 0.0
     lag_s: float = 0.0
     start_s: float = 0.0
+    stiffness_n_per_m: float = math.inf
 
 
 @dataclass(frozen=True)
@@ -95,9 +99,7 @@ def _angular_frequencies(train: Train, count: int) -> Floats:
     rods = [part for part in train if isinstance(part, Rod)]
     if not rods:
         raise ValueError("a train needs at least one rod")
-    if any(part.mass_kg <= 0 for part in train) or any(
-        rod.wagons < 1 or rod.stiffness_n_per_m <= 0 for rod in rods
-    ):
+    if not all(min(p.mass_kg, p.stiffness_n_per_m, _vehicles_in(p)) > 0 for p in train):
         raise ValueError("every mass, stiffness and number of wagons must be positive")
     crossing_s = sum(rod.wagons * math.sqrt(rod.mass_kg / rod.stiffness_n_per_m) for rod in rods)
 
@@ -116,25 +118,35 @@ def _tail_phase(train: Train, omega: float) -> float:
     """
     phase, impedance = 0.0, math.sqrt(train[0].mass_kg * 1e7)
     for part in train:
-        turns = round(phase / math.pi) * math.pi
-        tangent = math.tan(phase - turns)
         if isinstance(part, Locomotive):
-            phase = turns + math.atan(tangent + part.mass_kg * omega / impedance)
+            give = omega * impedance / (2 * part.stiffness_n_per_m)
+            phase = _sheared(phase - math.pi / 2, 1, give) + math.pi / 2
+            phase = _sheared(phase, 1, part.mass_kg * omega / impedance)
+            phase = _sheared(phase - math.pi / 2, 1, give) + math.pi / 2
         else:
             ahead, impedance = impedance, math.sqrt(part.mass_kg * part.stiffness_n_per_m)
-            phase = turns + math.atan(tangent * ahead / impedance)
+            phase = _sheared(phase, ahead / impedance, 0)
             phase += omega * part.wagons * part.mass_kg / impedance
     return phase
 
 
+def _sheared(angle: float, factor: float, term: float) -> float:
+    """The angle on the same branch whose tangent is `factor` times this one's, plus `term`."""
+    turns = round(angle / math.pi) * math.pi
+    within = min(max(angle - turns, -math.pi / 2), math.pi / 2)
+    return turns + math.atan(factor * math.tan(within) + term)
+
+
 def _mode(train: Train, omega: float) -> _Mode:
-    travels, forces, mass = [1.0], [0.0], 0.0
+    travels: list[float] = []
+    forces, travel, mass = [0.0], 1.0, 0.0
     for part in train:
-        travel, force = travels[-1], forces[-1]
+        force = forces[-1]
         if isinstance(part, Locomotive):
-            travels.append(travel)
-            forces.append(force + part.mass_kg * omega**2 * travel)
-            mass += part.mass_kg * travel**2
+            travels.append(travel - force / (2 * part.stiffness_n_per_m))
+            forces.append(force + part.mass_kg * omega**2 * travels[-1])
+            travel = travels[-1] - forces[-1] / (2 * part.stiffness_n_per_m)
+            mass += part.mass_kg * travels[-1] ** 2
             continue
         scale = omega * math.sqrt(part.mass_kg * part.stiffness_n_per_m)
         each = omega * math.sqrt(part.mass_kg / part.stiffness_n_per_m)
@@ -142,9 +154,10 @@ def _mode(train: Train, omega: float) -> _Mode:
         angles = start + each * np.arange(1, part.wagons + 1)
         travels.extend(size * np.cos(angles))
         forces.extend(size * scale * np.sin(angles))
+        travel = travels[-1]
         swing = (math.sin(2 * angles[-1]) - math.sin(2 * start)) / (4 * each)
         mass += part.mass_kg * size**2 * (part.wagons / 2 + swing)
-    return _Mode(np.array(travels[1:]), np.array(forces[1:]), mass)
+    return _Mode(np.array(travels), np.array(forces[1:]), mass)
 
 
 def _ringing(omega: Floats, retardation_s: float, lag_s: float, times: Floats) -> Floats:

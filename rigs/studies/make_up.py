@@ -202,6 +202,7 @@ def _flag_answer(flags: list[Row]) -> str:
     light, worst = sum(row["light_wagon"] for row in flags), flags[0]
     return (
         f"Compression stays over a limit for 2 s or more in {len(flags)} of the runs, and is "
-        f"worst on a light wagon in {light}. The gravest: {worst['lasting_buff_kn']:,.0f} kN at connection "
+        f"worst on a light wagon in {light}. "
+        f"The gravest: {worst['lasting_buff_kn']:,.0f} kN at connection "
         f"{worst['worst_connection']} ({worst['train']}; {worst['manoeuvre']})."
     )

@@ -18,6 +18,15 @@ from rigs.studies.runner import DryRunError, Runner
 
 FORMAT = 1
 PRINTED_ROWS, PAGE_ROWS = 40, 300
+_UNITS = {
+    "_mn_per_m": "MN/m",
+    "_per_s": "a second",
+    "_percent": "%",
+    "_kn": "kN",
+    "_kmh": "km/h",
+    "_kwh": "kWh",
+    "_hz": "Hz",
+}
 
 
 def conduct(name: str, subject: str, options: Options, study: Callable[[Runner], Outcome]) -> int:
@@ -95,7 +104,7 @@ def _blocks(outcome: Outcome) -> Iterator[Block]:
         yield from map(draw, sheet.plots)
         most = PAGE_ROWS if sheet.printed else PRINTED_ROWS
         if sheet.printed or len(sheet.rows) <= most:
-            yield Table([name.replace("_", " ") for name in sheet.columns], _cells(sheet, most))
+            yield Table(list(map(_heading, sheet.columns)), _cells(sheet, most))
         if len(sheet.rows) > most:
             yield Text(f"All {len(sheet.rows):,} rows are in {sheet.name}.csv.")
 
@@ -103,11 +112,22 @@ def _blocks(outcome: Outcome) -> Iterator[Block]:
 def _print(outcome: Outcome) -> None:
     for sheet in outcome.sheets:
         if sheet.printed and sheet.rows:
-            headings = [name if "." in name else name.replace("_", " ") for name in sheet.columns]
+            headings = list(map(_heading, sheet.columns))
             print_table(headings, _cells(sheet, PRINTED_ROWS), sheet.title)
             if len(sheet.rows) > PRINTED_ROWS:
                 print(f"  All {len(sheet.rows):,} rows are in {sheet.name}.csv.\n")
     print("\n".join(outcome.answers))
+
+
+def _heading(column: str) -> str:
+    """A column's name in words. A scenario's key stays as it is typed."""
+    if "." in column:
+        return column
+    stem, unit = next(
+        ((column.removesuffix(end), unit) for end, unit in _UNITS.items() if column.endswith(end)),
+        (column, ""),
+    )
+    return f"{stem.replace('_', ' ').replace(' kmh', ' km/h')} {unit}".strip()
 
 
 def _cells(sheet: Sheet, most: int) -> list[list[str]]:

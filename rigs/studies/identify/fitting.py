@@ -13,9 +13,10 @@ from scipy.stats import qmc
 
 from rigs.scenario import Scenario
 from rigs.studies.identify import model
+from rigs.studies.identify.descent import Valley
 from rigs.studies.identify.misfit import Misfit
 from rigs.studies.identify.record import Floats, Gauge
-from rigs.studies.identify.search import Descent, Problem, Scan, Stage, slopes
+from rigs.studies.identify.search import Descent, Problem, Scan, Stage
 from rigs.studies.measures import Measured
 from rigs.studies.runner import Run, Runner
 
@@ -23,8 +24,8 @@ MAIN = (model.LOADING, model.UNLOADING, model.SLACK)
 REPORTED = (*MAIN, model.STRUCTURE, model.PRELOAD)
 ALL = tuple(range(len(model.UNKNOWNS)))
 
-SCANNED, SCANS, STARTS, FINALISTS = 256, 16, 8, 3
-RUNS = SCANS + STARTS + FINALISTS + 2 * len(REPORTED)
+SCANNED, SCANS, STARTS, HOPEFULS, FINALISTS = 256, 16, 10, 4, 2
+RUNS = SCANS + STARTS + HOPEFULS + FINALISTS + 2 * len(REPORTED)
 SIMULATIONS = 1500
 # Half the width of the scanned box about the first guess, on the search's scale.
 BOX = np.log([3.0, 4.0, 3.0, 2.0, 1.0, 1.0, 1.0])
@@ -57,18 +58,21 @@ def fit_record(runner: Runner, scenario: Scenario, problem: Problem) -> Fit:
 
     onset_s, end_s = _onset_s(problem.gauges), max(g.time_s[-1] for g in problem.gauges)
     early_s, searched_s = onset_s + SEARCHED_S / 2, onset_s + SEARCHED_S
-    rough = [Stage(1.0, early_s, MAIN, 8), Stage(0.3, early_s, ALL, 8)]
-    fine = [Stage(0.15, searched_s, ALL, 10), Stage(FINEST_BLUR_S, float(end_s), ALL, 15)]
+    rough = Stage(0.8, early_s, (*MAIN, model.STRUCTURE), 5)
+    middling = Stage(0.3, early_s, ALL, 6)
+    fine = [Stage(0.15, searched_s, ALL, 6), Stage(FINEST_BLUR_S, float(end_s), ALL, 8)]
 
     batches = np.split(_box(model.first_guess(scenario.gear[problem.gear])), SCANS)
-    scans = each("Scanning", [Scan(problem, rough[0], batch.tolist()) for batch in batches])
+    scans = each("Scanning", [Scan(problem, rough, batch.tolist()) for batch in batches])
     scanned = [
         Found(point, cost)
         for batch, scan in zip(batches, scans, strict=True)
         for point, cost in zip(batch, scan["costs"] if scan else (), strict=False)
     ]
     starts = _apart(sorted(scanned, key=lambda one: one.cost), STARTS, 0.3)
-    valleys = descend("Descending", [Descent(problem, rough, start) for start in starts])
+    valleys = descend("Descending", [Descent(problem, [rough], start) for start in starts])
+    starts = _apart(valleys, HOPEFULS, 0.1)
+    valleys = descend("Narrowing", [Descent(problem, [middling], start) for start in starts])
     finalists = _apart(valleys, FINALISTS, 0.05)
     found = descend("Refining", [Descent(problem, fine, start) for start in finalists])
     misfit = problem.misfit(scenario, fine[-1])
@@ -121,7 +125,9 @@ def _covariance(misfit: Misfit, point: Floats) -> tuple[Floats, float]:
     """
     errors = [errors for errors, _ in misfit.compare(point)]
     worth = max(float(np.mean([_long_run_variance(each) for each in errors])), 1.0)
-    jacobian = slopes(misfit, point, ALL, 0.02)[: -len(ALL)]
+    valley = Valley(misfit, point, ALL)
+    for _ in range(3):  # the first two find the valley's axes
+        jacobian = valley.slopes()[: -len(ALL)]
     return np.linalg.inv(jacobian.T @ jacobian / worth + np.diag(model.DOUBTS**-2)), worth
 
 
@@ -137,7 +143,7 @@ def _probes(problem: Problem, stage: Stage, point: Floats, covariance: Floats) -
     """Hold each figure well off the best, each way, and let the others make up for it."""
     probes = []
     for index in REPORTED:
-        others = stage._replace(free=tuple(other for other in ALL if other != index), steps=4)
+        others = stage._replace(free=tuple(other for other in ALL if other != index), steps=2)
         valley = covariance[index] / covariance[index, index]
         for way in (-PROBE, PROBE):
             if model.LOWEST[index] < point[index] + way < model.HIGHEST[index]:

@@ -80,7 +80,7 @@ class Misfit:
         self, scenario: Scenario, gear: str, gauges: list[Gauge], blur_s: float, until_s: float
     ) -> None:
         span_kn = max(float(np.ptp(gauge.force_kn)) for gauge in gauges)
-        least_kn = max(span_kn, 1.0) * (LEAST_NOISE + 0.1 * max(blur_s - 0.05, 0))
+        least_kn = max(span_kn, 1.0) * (LEAST_NOISE + 0.03 * max(blur_s - 0.05, 0))
         self.channels = [Channel(gauge, blur_s, until_s, least_kn) for gauge in gauges]
         end_s = max(float(channel.time_s[-1]) for channel in self.channels)
         self.model = Model(scenario, gear, [gauge.connection for gauge in gauges], end_s)

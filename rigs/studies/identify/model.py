@@ -30,7 +30,7 @@ UNKNOWNS = (
     Unknown("unloading_mn_per_m", 0.2, 0.0, 500.0, 2.0),
     Unknown("slack_mm", 4.0, 0.0, 600.0, 2.0),
     Unknown("structure_mn_per_m", 0.0, 5.0, 1000.0, 0.7),
-    Unknown("preload_kn", 40.0, 0.0, 600.0, 1.0),
+    Unknown("preload_kn", 150.0, 0.0, 600.0, 0.5),
     Unknown("damping_kn_s_per_m", 50.0, 0.0, 3000.0, 0.7),
     # How late the record's clock, or its gauges' filter, runs.
     Unknown("lag_s", 10.0, -3.0, 3.0, 0.05),
@@ -38,6 +38,8 @@ UNKNOWNS = (
 LOADING, UNLOADING, SLACK, STRUCTURE, PRELOAD, DAMPING, LAG = range(len(UNKNOWNS))
 FLOORS = np.array([unknown.floor for unknown in UNKNOWNS])
 DOUBTS = np.array([unknown.doubt for unknown in UNKNOWNS])
+# A second of lag is a tenth on its scale, but does more than a tenth of any figure.
+REACH = np.where(np.arange(len(UNKNOWNS)) == LAG, 0.05, 1.0)
 LOWEST = np.log(FLOORS + [unknown.least for unknown in UNKNOWNS])
 HIGHEST = np.log(FLOORS + [unknown.most for unknown in UNKNOWNS])
 

@@ -5,12 +5,11 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from scipy.optimize import least_squares
 
 from rigs.scenario import Scenario
+from rigs.studies.identify.descent import Valley
 from rigs.studies.identify.misfit import Misfit
-from rigs.studies.identify.model import HIGHEST, LAG, LOWEST, UNKNOWNS
-from rigs.studies.identify.record import Floats, Gauge
+from rigs.studies.identify.record import Gauge
 from rigs.studies.measures import Measured
 
 Point = Sequence[float]
@@ -60,37 +59,7 @@ class Descent:
     def __call__(self, scenario: Scenario) -> Measured:
         point, cost = np.array(self.start), 0.0
         for stage in self.stages:
-            point, cost = _descend(self.problem.misfit(scenario, stage), point, stage)
+            valley = Valley(self.problem.misfit(scenario, stage), point, stage.free)
+            valley.descend(stage.steps)
+            point, cost = valley.point, valley.cost
         return {"point": point.tolist(), "cost": cost}
-
-
-def slopes(misfit: Misfit, point: Floats, free: Sequence[int], step: float) -> Floats:
-    """The residuals' derivatives, over a step wide enough to pass over the cost's fine grain."""
-    here, columns = misfit(point), {}
-    for index in sorted(free, reverse=True):  # the lag is first, since it needs no new run
-        size = step * (0.05 if index == LAG else 1)
-        size = size if point[index] + size < HIGHEST[index] else -size
-        columns[index] = (misfit(point + size * np.eye(len(UNKNOWNS))[index]) - here) / size
-    return np.column_stack([columns[index] for index in free])
-
-
-def _descend(misfit: Misfit, start: Floats, stage: Stage) -> tuple[Floats, float]:
-    free = list(stage.free)
-    start = np.clip(start, LOWEST + 1e-3, HIGHEST - 1e-3)
-
-    def moved(move: Floats) -> Floats:
-        point = start.copy()
-        point[free] += move
-        return point
-
-    fit = least_squares(
-        lambda move: misfit(moved(move)),
-        np.zeros(len(free)),
-        lambda move: slopes(misfit, moved(move), free, 0.005 + 0.03 * stage.blur_s),
-        bounds=((LOWEST - start)[free], (HIGHEST - start)[free]),
-        x_scale=[0.01 if index == LAG else 0.3 for index in free],
-        ftol=1e-3,
-        xtol=1e-3,
-        max_nfev=stage.steps,
-    )
-    return moved(fit.x), 2 * float(fit.cost)

@@ -11,6 +11,7 @@ from rigs.studies.trains import Entry, require_train
 
 LEAD: Entry = {"stock": "loco", "role": "lead"}
 HELPER: Entry = {"stock": "loco", "role": "helper"}
+LIMIT_PERCENT = 3.0
 EMPTY_SHARE = 2 / 7  # of a loaded wagon's mass
 SHORTEST_LAG_S = 0.5  # a sharper rise holds waves shorter than a wagon, which no chain has
 

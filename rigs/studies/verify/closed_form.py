@@ -4,13 +4,13 @@ import numpy as np
 
 from plant_model.rods import Locomotive, Rod, natural_frequencies, rod_forces
 from rigs.scenario import Scenario
+from rigs.scenario.train import resolve_entry
 from rigs.studies.measures import Measured, finished
 from rigs.studies.outcome import Curve, Plot, Row, Sheet
 from rigs.studies.runner import Run, Runner
-from rigs.studies.verify.bench import EMPTY_SHARE, HELPER, LEAD, start, wagons
+from rigs.studies.verify.bench import EMPTY_SHARE, HELPER, LEAD, LIMIT_PERCENT, start, wagons
 
 RETARDATION_S = 0.02
-LIMIT_PERCENT = 3.0
 DURATION_S = 30.0
 
 
@@ -65,20 +65,15 @@ def against_rods(scenario: Scenario) -> Measured:
 
 
 def _as_rods(scenario: Scenario) -> list[Locomotive | Rod]:
-    """Half a connection belongs to each vehicle. A locomotive's is given to the rod beside it."""
-    vehicles, place = scenario.vehicles(), 0
-    give = [1e-6 / scenario.gear[vehicle.gear].structure_mn_per_m for vehicle in vehicles]
     parts: list[Locomotive | Rod] = []
-    for entry in scenario.train.vehicles:
-        one, end = vehicles[place], place + entry.count
+    for index, entry in enumerate(scenario.train.vehicles):
+        one = resolve_entry(scenario.train, index, scenario.stock)
+        mass_kg, stiffness = one.mass_t * 1e3, scenario.gear[one.gear].structure_mn_per_m * 1e6
         if one.traction:
             effort_n = (one.traction.force_kn or 0.0) * 1e3
-            parts.append(Locomotive(one.mass_t * 1e3, effort_n, one.traction.lag_s))
+            parts.append(Locomotive(mass_kg, effort_n, one.traction.lag_s, 0.0, stiffness))
         else:
-            beside = [i for i in (place - 1, end) if 0 <= i < len(give) and vehicles[i].traction]
-            whole = sum(give[place:end]) + sum(give[i] for i in beside) / 2
-            parts.append(Rod(entry.count, one.mass_t * 1e3, entry.count / whole))
-        place = end
+            parts.append(Rod(entry.count, mass_kg, stiffness))
     return parts
 
 

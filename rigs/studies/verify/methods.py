@@ -20,7 +20,6 @@ PLANT = "the plant"
 STEPS_MS = (1.0, 2.5, 5.0, 10.0, 20.0)
 CONVERGED_MS, USUAL_MS = 0.25, 5.0
 SPEEDS_KMH = (15.0, 30.0, 60.0)
-LIMIT_PERCENT = 1.0
 
 
 def method_runs(plain: Scenario) -> list[Run]:

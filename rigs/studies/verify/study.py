@@ -6,7 +6,7 @@ from rigs.scenario import Scenario
 from rigs.studies.outcome import Outcome, Row, Sheet
 from rigs.studies.runner import Run, Runner
 from rigs.studies.verify import closed_form, methods
-from rigs.studies.verify.bench import plain_train
+from rigs.studies.verify.bench import LIMIT_PERCENT, plain_train
 from rigs.studies.verify.findings import EXPERIMENTS, Finding, findings_of, shoe_shortcuts
 
 SIMULATIONS_A_RUN = 50  # with the references' compiling, as a rough mean
@@ -62,13 +62,13 @@ def _checks(rods: list[Row], integrators: list[Row], shoes: list[Row]) -> list[R
         for key in ("force_error_percent", "distance_error_percent")
         if row["way"] == methods.PLANT
     ]
-    found = (
-        ("the closed form", [row["largest_difference_percent"] for row in rods], closed_form),
-        ("converged RK4 in a start", starts, methods),
-        ("the reference in a stop", stops, methods),
-    )
+    errors = {
+        "the closed form": max(row["largest_difference_percent"] for row in rods),
+        "converged RK4 in a start": max(starts),
+        "the reference in a stop": max(stops),
+    }
     return [
-        {"against": against, "error_percent": max(errors), "limit_percent": source.LIMIT_PERCENT}
-        | {"passed": max(errors) <= source.LIMIT_PERCENT}
-        for against, errors, source in found
+        {"against": against, "error_percent": error, "limit_percent": LIMIT_PERCENT}
+        | {"passed": error <= LIMIT_PERCENT}
+        for against, error in errors.items()
     ]
