@@ -6,14 +6,14 @@ from typing import Annotated, Literal
 
 from cyclopts import Parameter, validators
 
-from rigs.benchmark import links, panel, soak, speed, studies, timing
+from rigs.benchmark import files, links, panel, soak, speed, studies, timing
 from rigs.benchmark.figure import Figure
 from rigs.cli.common import AsJson, print_json, print_table, tell
 from rigs.loop import ensure_compiled
 
 
 def benchmark(
-    *parts: Literal["speed", "links", "timing", "panel", "studies", "soak"],
+    *parts: Literal["speed", "links", "timing", "panel", "studies", "files", "soak"],
     soak_s: Annotated[int, Parameter(validator=validators.Number(gte=10, lte=1200))] = 900,
     as_json: AsJson = False,
 ) -> int:
@@ -34,11 +34,12 @@ def benchmark(
         "timing": timing.measure,
         "panel": panel.measure,
         "studies": studies.measure,
+        "files": files.measure,
         "soak": partial(soak.measure, soak_s),
     }
     ensure_compiled()
     measured: dict[str, list[Figure]] = {}
-    for part in parts or ("speed", "links", "timing", "panel", "studies"):
+    for part in parts or ("speed", "links", "timing", "panel", "studies", "files"):
         tell(f"Measuring {part}.")
         measured[part] = figures = list(measures[part]())
         if not as_json:

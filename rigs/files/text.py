@@ -3,11 +3,14 @@
 import codecs
 import difflib
 import re
+from functools import partial
+from itertools import islice
 from pathlib import Path
 
 from rigs.errors import InputError
 
 MAX_BYTES = 64_000_000
+_PIECE_BYTES = 65_536
 
 # UTF-32 comes first because its little-endian mark starts with that of UTF-16.
 _MARKS = (
@@ -46,7 +49,9 @@ def read_text(path: Path | str, max_bytes: int = MAX_BYTES) -> str:
 def _read_bytes(path: Path, max_bytes: int) -> bytes:
     try:
         with path.open("rb") as file:
-            raw = file.read(max_bytes + 1)
+            # In pieces, since one read would reserve the whole limit for the smallest file.
+            pieces = iter(partial(file.read, _PIECE_BYTES), b"")
+            raw = b"".join(islice(pieces, max_bytes // _PIECE_BYTES + 1))
     except FileNotFoundError:
         raise InputError.at(path, None, no_such_file(path)) from None
     except IsADirectoryError:

@@ -1,11 +1,12 @@
 """The `expect` table and the `[[check]]` tables: what a run must show to pass."""
 
+import difflib
 import re
 from typing import Any, Self
 
 from pydantic import ConfigDict, Field, field_validator, model_validator
 
-from rigs.files.validation import BadValueError, Flag, Keys, Number, suggest
+from rigs.files.validation import BadValueError, Flag, Keys, Number, shown, suggest
 from rigs.scenario.merging import flattened
 from rigs.scenario.settings import Seconds
 
@@ -30,6 +31,7 @@ SUMMARY_NUMBERS = (
     "timing.step_p99_ms",
 )
 CONNECTION_KEY = re.compile(r"(?:draft|buff)_kn\.([1-9][0-9]{0,8})")
+_PLANT_EVENTS = ("stall", "overspeed", "parting", "wheel-slip", "demand-timeout", "rolled-away")
 _CONDITIONS = ("always", "never", "reaches", "settles")
 
 
@@ -79,6 +81,21 @@ class Expect(Keys):
                 cause = f"unknown key: the summary has no such number; {suggest(key, known)}"
                 raise BadValueError(cause, *key.split("."))
         return flat
+
+    @field_validator("no_events")
+    @classmethod
+    def _are_not_misspelt(cls, names: tuple[str, ...]) -> tuple[str, ...]:
+        """A misspelt event never occurs, so its expectation could never fail."""
+        from controller import EVENT_CODES
+
+        known = [*_PLANT_EVENTS, *EVENT_CODES]
+        for index, name in enumerate(names):
+            close = difflib.get_close_matches(name.lower()[:100], known, n=1, cutoff=0.8)
+            if close and name not in known:
+                raise BadValueError(
+                    f"no event is named {shown(name)}; did you mean {close[0]}?", index
+                )
+        return names
 
     @model_validator(mode="after")
     def _can_be_met(self) -> Self:

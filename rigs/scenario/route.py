@@ -9,7 +9,6 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from rigs.files.routes import read_route
 from rigs.files.track import MAX_GRADE_PERMILLE, RouteFile, Section, SurveyPoint
 from rigs.files.validation import BadValueError, Flag, Keys, Number, require_rising, validate
 from rigs.scenario.smoothing import Stretch, smoothed
@@ -90,11 +89,6 @@ def _profile(route: Route) -> Profile:
         limits_m_per_s=tuple((part.limit_kmh or math.inf) / 3.6 for part in stretches),
         length_m=length_m,
     )
-
-
-def load_route(path: Path | str, **keys: object) -> Route:
-    """A route file of any form as a `route` table, with further keys such as `reverse`."""
-    return route_of(read_route(path), path, **keys)
 
 
 def route_of(found: RouteFile, path: Path | str, **keys: object) -> Route:

@@ -3,8 +3,13 @@ import math
 
 import pytest
 
-from rigs.scenario.route import load_route
+from rigs.files.routes import read_route
+from rigs.scenario.route import route_of
 from tests.rigs.files.builders import refusal, saved
+
+
+def load_route(path, **keys):
+    return route_of(read_route(path), path, **keys)
 
 
 def ttobench(**changes):

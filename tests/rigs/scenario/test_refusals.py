@@ -63,6 +63,7 @@ WRONG = {
     "expect.fatigue={}": "needs min, max or both",
     "expect.fatigue.mxa=1": "did you mean max?",
     "expect.peak_draft_kn.min=2000": "min (2000) is above max (1100)",
+    'expect.no_events=["wheel_slip"]': "no_events.1: no event is named 'wheel_slip'; did you mean",
     "check.1.never.max=1": "check.1: needs exactly one of",
     "check.1.after.signl=x": "check.1.after.signl: unknown key; did you mean signal?",
     'matrix.controller.mode=["radio","auto"]': "matrix: controller.mode: must be",
