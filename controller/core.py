@@ -10,6 +10,7 @@ from controller.demand import Demand, fade_rate
 from controller.guard import IDLE, LawGuard, UserLaw
 from controller.law import Law
 from controller.laws import build_law
+from controller.laws.valve import repeat_pipe
 from controller.memory import Memory
 from controller.perception import Perception
 from controller.screening import stale_after_s
@@ -77,15 +78,19 @@ class Controller:
         if inputs.stopping:
             ceiling_n = min(ceiling_n, demand.wind_down(step_s))
         demand.update(request, ceiling_n, situation, step_s)
-        # A dead sensor must not put the rear of the train into emergency.
-        valve = (
-            None if perception.pipe_in_doubt else self._supervisor.valve(request.brake, situation)
-        )
-        self._valve = valve
+        self._valve = valve = self._work_valve(request.brake)
         events = self._alarms.take() if self._alarms.pending else ()
         return Outputs(
             demand.effort_n, demand.notch, slip.sand, valve, self._supervisor.state, events
         )
+
+    def _work_valve(self, wish: Brake | None) -> Brake | None:
+        perception = self._perception
+        if perception.pipe_in_doubt:
+            return None  # a dead sensor must not throw the rear of the train into emergency
+        if wish is None and self._settings.pipe == "split":
+            wish = repeat_pipe(self._settings, perception.sensed)  # or the rear would not brake
+        return self._supervisor.valve(wish, perception.situation)
 
     def _advance_to(self, time_s: float) -> float:
         """Return the time that this step stands for: none, after a silence."""
@@ -131,8 +136,10 @@ class Controller:
         """Return a controller that goes on exactly as the one whose `state` this is would have."""
         if not isinstance(state, dict) or state.get("format") != STATE_FORMAT:
             raise ValueError(f"this is not a controller's state of format {STATE_FORMAT}")
+        fresh = Writer(settings)
+        fresh.write(cls(settings))
         try:
-            controller = Reader(settings, _classes_beside(law)).read(state["state"])
+            controller = Reader(settings, fresh.shapes, _classes_beside(law)).read(state["state"])
         except (LookupError, TypeError, ValueError, AttributeError) as error:
             raise ValueError(f"the controller's state cannot be restored: {error}") from error
         if not isinstance(controller, cls):

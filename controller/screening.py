@@ -104,17 +104,17 @@ class Screen:
             self._alarms.hold("radio-lost", expected and self.radio_notch is None)
         channels = [self.front, self.rear, self.pipe, self.effort, self.enable, *self.axles]
         stale = [c for c in channels if c.value is None and (c.at_s > NEVER or not patient)]
-        if stale or not self._all_fresh:
-            self._all_fresh = not stale
-            self._report_stale(stale, now - max(channel.at_s for channel in channels))
+        no_speed = all(axle in stale for axle in self.axles) if self.axles else not patient
+        if stale or no_speed or not self._all_fresh:
+            self._all_fresh = not (stale or no_speed)
+            self._report_stale(stale, no_speed, now - max(channel.at_s for channel in channels))
 
     def _radio_wait_s(self) -> float:
         return GRACE_S + self._radio_delay_s
 
-    def _report_stale(self, stale: list[Channel], silent_s: float) -> None:
+    def _report_stale(self, stale: list[Channel], no_speed: bool, silent_s: float) -> None:
         hold = self._alarms.hold
         vital = [c.name for c in (self.pipe, self.effort, self.enable) if c in stale]
-        no_speed = bool(stale) and all(axle in stale for axle in self.axles)
         vital += ["the axles' speeds (Axles)"] * no_speed
         hold("link-stale", bool(vital), signals=", ".join(vital))
         hold("link-lost", LOST_S < silent_s < -NEVER, seconds=silent_s)

@@ -50,6 +50,7 @@ class Writer:
             id(part): path for path, part in _landmarks(settings).items()
         }
         self._count = 0
+        self.shapes: dict[str, set[str]] = {}  # the attributes of each class that was met
 
     def write(self, thing: Any) -> Any:
         """Return the data for anything; raise TypeError for what cannot be stored."""
@@ -88,6 +89,7 @@ class Writer:
             return {**layout, "bytes": thing.tobytes(order).hex()}
         name = self._name(kind)
         held = {key: self.write(item) for key, item in _attributes(thing).items()}
+        self.shapes[name] = set(held)
         return {"object": name, "attributes": held}
 
     def _name(self, kind: type) -> str:
@@ -97,10 +99,15 @@ class Writer:
 
 
 class Reader:
-    """Builds the objects that a `Writer` wrote. `other_classes` are a user's own, by name."""
+    """Builds the objects that a `Writer` wrote. `other_classes` are a user's own, by name.
 
-    def __init__(self, settings: Settings, other_classes: dict[str, type] | None = None) -> None:
-        self._other_classes = other_classes or {}
+    An object that lacks an attribute in `shapes` was written by another version, and is refused.
+    """
+
+    def __init__(
+        self, settings: Settings, shapes: dict[str, set[str]], other_classes: dict[str, type]
+    ) -> None:
+        self._shapes, self._other_classes = shapes, other_classes
         self._known: dict[int | str, Any] = dict(_landmarks(settings).items())
 
     def read(self, data: Any) -> Any:
@@ -131,7 +138,9 @@ class Reader:
                 thing.update([self.read(item) for item in items])
             case {"dict": pairs}:
                 thing.update([(self.read(key), self.read(item)) for key, item in pairs])
-            case {"attributes": dict(attributes)}:
+            case {"object": kind, "attributes": dict(attributes)}:
+                if missing := self._shapes.get(kind, set()) - set(attributes):
+                    raise ValueError(f"{kind} lacks {min(missing)}, so it is of another version")
                 for name, item in attributes.items():
                     object.__setattr__(thing, name, self.read(item))
         return thing

@@ -34,7 +34,7 @@ class GaugeCheck:
         self._faults: dict[str, str] = {}
         self._flip: tuple[str, float] = ("", float("-inf"))
         self._front_n = self._rear_n = 0.0
-        self._undecided = False
+        self._undecided = self._helper_reversed = False
         self._retries = 0
         self._sound_s = 0.0
         self.balance = Balance(settings)
@@ -50,6 +50,8 @@ class GaugeCheck:
         if rear_n * self._rear_n < 0:
             self._note_flip("rear", rear_n, self._rear_n, now)
         self._front_n, self._rear_n = front_n, rear_n
+        if not (-SATURATED_N < front_n < SATURATED_N and -SATURATED_N < rear_n < SATURATED_N):
+            self.balance.interrupt()
         self.balance.add(front_n, rear_n if self._coupled["rear"] else 0.0, effort_n, step_s)
 
     def watch_noise(self, elapsed_s: float, others_live: bool) -> None:
@@ -72,7 +74,7 @@ class GaugeCheck:
         if any(self._frozen[end].kind for end in ENDS if self._coupled[end]):
             self.balance.blocks.clear()
             return
-        if max(abs(block.front_n), abs(block.rear_n)) > SATURATED_N and not self._undecided:
+        if self._helper_reversed:
             return
         self._sound_s = self._sound_s + span_s if self._shows_soundness(block) else 0.0
         suspects = [end for end in self._faults if self._coupled[end]]
@@ -114,7 +116,7 @@ class GaugeCheck:
             self._name(flipped, "reversed", 0.0)
         elif stories == ["helper"]:
             self._alarms.begin("helper-reversed")
-            self.balance.blocks.clear()
+            self._helper_reversed = True
             self._publish()
         elif stories in (["front"], ["rear"]):
             self._name(stories[0], "reversed", 0.0)

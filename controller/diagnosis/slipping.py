@@ -5,14 +5,14 @@ from controller.diagnosis.track import inertia_kg
 from controller.settings import Settings
 
 FOLLOW_PER_S, TREND_PER_S2 = 1.5, 0.4
-RUN_AWAY_M_PER_S = 0.25
+RUN_AWAY_M_PER_S = 0.2
 UNAIDED_RUN_AWAY_M_PER_S = 1.0
 SPREAD_M_PER_S = 0.12
 SPREAD_SHARE = 0.004  # of the speed, for the creep of unequally loaded axles
 OWN_WEAR = 0.3  # the most of the wheels' tolerance by which axles of one locomotive differ
 JOLT_FADES_S = 0.3
 CALM_M_PER_S2 = 0.3
-CONFIRM_S = 0.05
+CONFIRM_S = 0.03
 GRIPS_BELOW = 0.8
 UNLOADED_SHARE = 0.02
 # With no effort, only the air brake can make wheels slide, and that is not subtle.

@@ -8,7 +8,7 @@ from typing import Annotated, Any, TypeVar
 
 from cyclopts import Parameter, validators
 
-from rigs.campaign.cases import MANOEUVRES, Manoeuvre, cross, seeded_slice
+from rigs.campaign.cases import MANOEUVRES, Manoeuvre, cross, draw_fault, seeded_slice
 from rigs.campaign.running import CaseOutcome, Outcome, run_case, settings_of, sound_scenario
 from rigs.campaign.trips import TRIP_S, run_trip, trip
 from rigs.cli.common import (
@@ -80,8 +80,11 @@ def campaign(
         range(first_seed, first_seed + seeds),
     )
     chosen = seeded_slice(chosen, cases) if cases else chosen
-    scenario = sound_scenario(chosen[0].manoeuvre, settings_of(chosen[0], values))
-    _require_controller(scenario)
+    for case in chosen[: len(KINDS) * len(MANOEUVRES)]:
+        scenario = sound_scenario(case.manoeuvre, settings_of(case, values))
+        _require_controller(scenario)
+        if draw_fault(case, scenario).at_s >= (scenario.duration_s or math.inf):
+            raise InputError(f"--set: duration_s: {case.manoeuvre} ends before its fault begins")
     return _conduct(partial(run_case, overrides=values), chosen, workers, as_json, _print_cases)
 
 
