@@ -19,7 +19,7 @@ _NUMBER = re.compile(r"[-+−]?[\d,.]+(e[-+]?\d+)?( ?%)?")
 
 
 def write_page(path: Path | str, title: str, blocks: Iterable[Block]) -> None:
-    """Write the page, making its folder if need be."""
+    """Write the page, making its folder if need be. A plot can be on only one page."""
     blocks = list(blocks)
     plots = [block for block in blocks if not isinstance(block, _WRITTEN_BLOCKS)]
     script, places = _embed(plots) if plots else ("", [])
@@ -37,9 +37,14 @@ def write_page(path: Path | str, title: str, blocks: Iterable[Block]) -> None:
 
 def _embed(plots: list[Any]) -> tuple[str, list[str]]:
     """The script that draws the plots, with Bokeh's core inside it, and the element for each."""
+    from bokeh.document import Document
     from bokeh.embed import components
     from bokeh.resources import Resources
 
+    document = Document()
+    with document.models.freeze():  # or each plot added would make Bokeh walk all the others
+        for plot in plots:
+            document.add_root(plot)
     script, places = components(plots)
     library = Resources(mode="inline", components=["bokeh"], log_level="warn").render_js()
     return library + script, list(places)

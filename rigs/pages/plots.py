@@ -23,7 +23,7 @@ def new_figure(title: str, x_label: str, y_label: str, **options: Any) -> figure
     defaults = {
         "height": 320,
         "sizing_mode": "stretch_width",
-        "tools": "pan,box_zoom,wheel_zoom,reset,save",
+        "tools": "pan,box_zoom,reset,save",
         "active_drag": "box_zoom",
         "toolbar_location": "right",
         "outline_line_color": RULE,

@@ -11,7 +11,14 @@ from rigs.pages.plots import INK
 from rigs.report.charts import Charts, Curve, Unit, value_at
 from rigs.results.result import Series
 
-SMALL: dict[str, Any] = {"height": 220, "min_border_right": 30}
+# These follow the zoom of the plots above; tools of their own would be slow to write.
+SMALL: dict[str, Any] = {
+    "height": 220,
+    "min_border_right": 30,
+    "tools": "",
+    "active_drag": None,
+    "toolbar_location": None,
+}
 MOST_ESTIMATES = 12  # a user's law may offer any number
 
 

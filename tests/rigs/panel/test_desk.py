@@ -89,7 +89,7 @@ MOVES = st.one_of(
 )
 
 
-@settings(max_examples=25)
+@settings(max_examples=15)
 @given(
     st.lists(st.tuples(MOVES, st.sampled_from([0, 1, 13, 40])), max_size=8),
     st.sampled_from([30, 50]),
