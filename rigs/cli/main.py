@@ -49,6 +49,8 @@ def build_app(chosen: str | None = None) -> App:
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run one command and return its exit code."""
+    # Our matrices are small: more threads only fight the workers, and change the last digits.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     arguments = sys.argv[1:] if arguments is None else arguments
     app = build_app(next(iter(arguments), None))
     try:
