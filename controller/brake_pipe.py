@@ -1,7 +1,7 @@
 """Reads the driver's intent from the brake pipe's pressure."""
 
 from controller.settings import Settings
-from controller.supervisor import Pipe
+from controller.supervisor import APPLIED, EMERGENCY, RELEASED
 
 # Short of the 40 kPa of the rule, so that noise and a tick's delay never make the helper late.
 APPLIED_PA = 32e3
@@ -27,7 +27,7 @@ class PipeWatch:
         self._risen_at_s = 0.0
         self._seen = False
         self.drop_pa = 0.0
-        self.state = Pipe.RELEASED
+        self.state = RELEASED
 
     def update(self, pipe_pa: float, time_s: float, elapsed_s: float) -> None:
         """Take one valid reading."""
@@ -35,8 +35,8 @@ class PipeWatch:
         if not self._seen:
             self._seen, self.drop_pa = True, drop
         self.drop_pa += (drop - self.drop_pa) * elapsed_s / (SMOOTHING_S + elapsed_s)
-        if drop < APPLIED_PA and (self.state is Pipe.RELEASED or self.drop_pa < RELEASED_PA):
-            self.state, self._rising, self._deepest_pa = Pipe.RELEASED, False, self.drop_pa
+        if drop < APPLIED_PA and (self.state is RELEASED or self.drop_pa < RELEASED_PA):
+            self.state, self._rising, self._deepest_pa = RELEASED, False, self.drop_pa
         elif self._rising:
             self._follow_rise(drop, time_s)
         else:
@@ -44,17 +44,17 @@ class PipeWatch:
 
     def forget(self) -> None:
         """Drop a record that came from a sensor which is no longer trusted."""
-        self.state, self._seen, self._rising, self._deepest_pa = Pipe.RELEASED, False, False, 0.0
+        self.state, self._seen, self._rising, self._deepest_pa = RELEASED, False, False, 0.0
 
     def _follow_fall(self, drop: float, time_s: float) -> None:
         self._deepest_pa = max(self._deepest_pa, self.drop_pa)
         if self._deepest_pa - max(self.drop_pa, drop) > TURN_PA:
-            self.state, self._rising = Pipe.RELEASED, True
+            self.state, self._rising = RELEASED, True
             self._risen_to_pa, self._risen_at_s = self.drop_pa, time_s
         elif drop > self._emergency_drop_pa or drop - self.drop_pa > VENTING_PA:
-            self.state = Pipe.EMERGENCY
-        elif self.state is Pipe.RELEASED:
-            self.state = Pipe.APPLIED
+            self.state = EMERGENCY
+        elif self.state is RELEASED:
+            self.state = APPLIED
 
     def _follow_rise(self, drop: float, time_s: float) -> None:
         if self.drop_pa < self._risen_to_pa - STILL_RISING_PA:

@@ -23,7 +23,7 @@ from controller.traction import Traction
 
 STALLED_S = 0.25  # when the locomotive's watchdog acts
 STATE_FORMAT = 1
-REVIEW_S = 0.099
+REVIEW_S = 0.195  # the slow monitors run five times a second
 LawClass = Callable[[Settings], Law]
 
 

@@ -1,6 +1,6 @@
 """From a law's request to the demand: bounds, slip, notches, and then the supervisor."""
 
-from math import inf
+from math import copysign, inf
 
 from controller.law import Request
 from controller.notches import NotchPicker
@@ -19,6 +19,10 @@ def fade_rate(traction: Traction) -> float:
     gentle = traction.fall_n_per_s * FADE_S <= traction.largest_n
     seconds = AT_ONCE_S if gentle else min(max(GONE_S - LAGS * traction.lag_s, AT_ONCE_S), FADE_S)
     return traction.largest_n / seconds
+
+
+def _bounded(effort_n: float, most_n: float) -> float:
+    return effort_n if -most_n <= effort_n <= most_n else copysign(most_n, effort_n)
 
 
 class Demand:
@@ -45,18 +49,14 @@ class Demand:
         picked = notch is None and traction.notched
         if notch is None:
             self._returned_n += self._return_n_per_s * step_s
-            top_n = min(
-                self._returned_n,
-                abs(traction.effort(NOTCHES if request.effort_n > 0 else -NOTCHES)),
-            )
-            wish_n = min(max(request.effort_n, -top_n), top_n)
+            wish_n = request.effort_n
+            top_n = traction.effort(NOTCHES) if wish_n > 0 else -traction.effort(-NOTCHES)
+            wish_n = _bounded(_bounded(wish_n, top_n), self._returned_n)
             if picked:
                 notch = self._picker.propose(wish_n, step_s)
         if notch is not None:
             wish_n = traction.effort(notch)
-        gripping_n = (
-            wish_n if -ceiling_n <= wish_n <= ceiling_n else min(max(wish_n, -ceiling_n), ceiling_n)
-        )
+        gripping_n = _bounded(wish_n, ceiling_n)
         effort_n = self._supervisor.effort(gripping_n, now, step_s)
         if effort_n != gripping_n:
             self._returned_n = max(abs(effort_n), abs(now.delivered_n))

@@ -9,7 +9,7 @@ from controller.screening import Screen
 from controller.settings import Settings
 from controller.signals import Brake, Inputs
 from controller.standstill import Standstill
-from controller.supervisor import Pipe, Situation
+from controller.supervisor import EMERGENCY, RELEASED, Situation
 from controller.traction import Traction
 
 # A locomotive that gives this share of its pull at power-up was being driven a moment ago.
@@ -20,7 +20,9 @@ class Perception:
     """Keeps `sensed` and `situation` up to date. `sensed` is whole only while `motion_known`."""
 
     def __init__(self, settings: Settings, traction: Traction, alarms: Alarms) -> None:
-        self._settings, self._traction, self._alarms = settings, traction, alarms
+        self._traction, self._alarms = traction, alarms
+        service_pa = settings.minimum_reduction_pa, settings.full_service_reduction_pa
+        self._reductions_pa = (0.0, *service_pa, settings.charge_pa)
         self._screen = Screen(settings, alarms)
         self._monitors = Monitors(settings, self._screen, traction, alarms)
         self._pipe = PipeWatch(settings)
@@ -49,12 +51,8 @@ class Perception:
 
     def take(self, inputs: Inputs, step_s: float) -> None:
         """Take one tick's inputs."""
-        screen, monitors, sensed, situation = (
-            self._screen,
-            self._monitors,
-            self.sensed,
-            self.situation,
-        )
+        screen, monitors = self._screen, self._monitors
+        sensed, situation = self.sensed, self.situation
         screen.take(inputs)
         sensed.time_s = inputs.time_s
         self._take_pipe(step_s)
@@ -105,14 +103,14 @@ class Perception:
             pipe.forget()
         elif pipe_pa is not None:
             pipe.update(pipe_pa, sensed.time_s, step_s)
-        sensed.pipe_pa, sensed.braking = pipe_pa, pipe.state is not Pipe.RELEASED
+        sensed.pipe_pa, sensed.braking = pipe_pa, pipe.state is not RELEASED
         was, self.situation.pipe = self.situation.pipe, pipe.state
-        if pipe.state is Pipe.EMERGENCY:
-            suspect = self.pipe_in_doubt or was is not Pipe.EMERGENCY
+        if pipe.state is EMERGENCY:
+            suspect = self.pipe_in_doubt or was is not EMERGENCY
             self.pipe_in_doubt = suspect and self._monitors.pipe_in_doubt()
             if not self.pipe_in_doubt:
                 self._alarms.begin("emergency-or-parting")
-        elif was is Pipe.EMERGENCY:
+        elif was is EMERGENCY:
             self.pipe_in_doubt = False
             self._alarms.end("emergency-or-parting")
 
@@ -135,14 +133,6 @@ class Perception:
 
     def _reduction_pa(self, valve: Brake | None) -> float:
         """What works the helper's own shoes: the pipe ahead, or its own valve."""
-        settings = self._settings
-        asked_pa = (
-            0.0,
-            settings.minimum_reduction_pa,
-            settings.full_service_reduction_pa,
-            settings.charge_pa,
-        )
-        ahead_pa = (
-            self._pipe.drop_pa if self._pipe.drop_pa > settings.minimum_reduction_pa / 6 else 0.0
-        )
-        return max(ahead_pa, asked_pa[valve or Brake.RELEASE])
+        ahead_pa = self._pipe.drop_pa
+        applied = ahead_pa > self._reductions_pa[Brake.MINIMUM] / 6
+        return max(ahead_pa if applied else 0.0, self._reductions_pa[valve or 0])

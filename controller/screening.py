@@ -49,7 +49,7 @@ class Screen:
         self._alarms = alarms
         self._stale_s = stale_after_s(settings)
         self._uses_radio = settings.mode in ("radio", "assisted")
-        self._radio_delay_s = settings.radio_delay_s
+        self._radio_wait_s = GRACE_S + settings.radio_delay_s
         self._radio_at_s = NEVER
         self._began_s: float | None = None
         self._refused: dict[str, tuple[float, list[str]]] = {}  # by event: when last, and what
@@ -62,32 +62,31 @@ class Screen:
         self.effort = Channel("the helper's effort (Locomotive)", -largest_n, largest_n)
         self.enable = Channel("the enable switch (Locomotive)", 0, 1)
         self.axles: list[Channel] = []
+        self._channels = [self.front, self.rear, self.pipe, self.effort, self.enable]
         self.fix_m: float | None = None
         self.radio_notch: int | None = None
         self.radio_brake: Brake | None = None
 
     def take(self, inputs: Inputs) -> None:
         """Screen one step's inputs."""
-        now = inputs.time_s
-        speeds = inputs.axle_speeds_m_per_s
+        now, front, rear, speeds, pipe, effort, enabled, fix_m, _, _, rejected, _ = inputs
         if len(speeds) != len(self.axles):
             speeds = self._match_axles(speeds)
-        channels = (self.front, self.rear, self.pipe, self.effort, self.enable, *self.axles)
-        values = (*inputs[1:3], inputs.pipe_pa, inputs.effort_n, inputs.enabled, *speeds)
-        for channel, value in zip(channels, values, strict=True):
+        values = (front, rear, pipe, effort, enabled, *speeds)
+        for channel, value in zip(self._channels, values):  # noqa: B905 (the keyword is slow)
             if value is not None and channel.low <= value <= channel.high:
                 channel.repeats = channel.repeats + 1 if value == channel.value else 0
                 channel.value = value
                 channel.at_s = now
             else:
                 self._miss(channel, value, now)
-        self.fix_m = inputs.position_m
-        if self.fix_m is not None and not -FARTHEST_M < self.fix_m < FARTHEST_M:
+        self.fix_m = fix_m
+        if fix_m is not None and not -FARTHEST_M < fix_m < FARTHEST_M:
             self.fix_m = None
             self._refuse("input-out-of-range", "the position fix", now)
         if self._uses_radio:
             self._take_radio(inputs)
-        for message, reason in inputs.rejected:
+        for message, reason in rejected:
             self._refuse(REJECTIONS.get(reason, "input-out-of-range"), message, now)
 
     def review(self, now: float) -> None:
@@ -100,17 +99,14 @@ class Screen:
                 del self._refused[event]
         patient = now - self._began_s < GRACE_S
         if self._uses_radio:
-            expected = self._radio_at_s > NEVER or now - self._began_s > self._radio_wait_s()
+            expected = self._radio_at_s > NEVER or now - self._began_s > self._radio_wait_s
             self._alarms.hold("radio-lost", expected and self.radio_notch is None)
-        channels = [self.front, self.rear, self.pipe, self.effort, self.enable, *self.axles]
+        channels = self._channels
         stale = [c for c in channels if c.value is None and (c.at_s > NEVER or not patient)]
         no_speed = all(axle in stale for axle in self.axles) if self.axles else not patient
         if stale or no_speed or not self._all_fresh:
             self._all_fresh = not (stale or no_speed)
             self._report_stale(stale, no_speed, now - max(channel.at_s for channel in channels))
-
-    def _radio_wait_s(self) -> float:
-        return GRACE_S + self._radio_delay_s
 
     def _report_stale(self, stale: list[Channel], no_speed: bool, silent_s: float) -> None:
         hold = self._alarms.hold
@@ -128,6 +124,7 @@ class Screen:
         for number in range(len(self.axles) + 1, heard + 1):
             name = f"the tachogenerator on axle {number}"
             self.axles.append(Channel(name, -FASTEST_M_PER_S, FASTEST_M_PER_S))
+            self._channels.append(self.axles[-1])
         return (*speeds, *[None] * len(self.axles))[: len(self.axles)]
 
     def _miss(self, channel: Channel, value: float | None, now: float) -> None:

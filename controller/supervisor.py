@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from enum import IntEnum
 from math import copysign
 
-from controller.events import Reaction
+from controller.events import STOP, Reaction
 from controller.signals import Brake, State
 
 PROVING_S = 0.1
@@ -17,6 +17,9 @@ class Pipe(IntEnum):
     RELEASED = 0
     APPLIED = 1
     EMERGENCY = 2
+
+
+RELEASED, APPLIED, EMERGENCY = Pipe
 
 
 @dataclass(slots=True)
@@ -50,27 +53,25 @@ class Supervisor:
         """Move to this step's state, and return the effort that it allows."""
         self._valid_s = self._valid_s + step_s if now.inputs_valid else 0.0
         ready = now.enabled and self._valid_s >= PROVING_S
-        self.state = (
-            STATES[now.reaction] if ready or now.reaction is Reaction.STOP else State.WAITING
-        )
+        self.state = STATES[now.reaction] if ready or now.reaction is STOP else State.WAITING
         self._allowed_n = self._limit(wish_n, now, step_s) if ready else 0.0
         return self._allowed_n
 
     def valve(self, wish: Brake | None, now: Situation) -> Brake | None:
         """Return the valve's position: an emergency is passed on, and never fed against."""
-        if now.pipe is not Pipe.EMERGENCY:
+        if now.pipe is not EMERGENCY:
             return wish
         if self._split_pipe or wish is Brake.EMERGENCY:
             return Brake.EMERGENCY
         return None
 
     def _limit(self, wish_n: float, now: Situation, step_s: float) -> float:
-        if now.pipe is Pipe.EMERGENCY:
+        if now.pipe is EMERGENCY:
             return 0.0
         pulling = wish_n > 0
         if pulling and now.standing and not now.lead_pulling:
             return 0.0
-        if now.reaction is Reaction.STOP or (pulling and now.pipe is Pipe.APPLIED):
+        if now.reaction is STOP or (pulling and now.pipe is APPLIED):
             return self._fade(wish_n, now.delivered_n, step_s)
         return wish_n
 

@@ -1,4 +1,4 @@
-"""Runs the slow monitors, ten times a second or less."""
+"""Runs the slow monitors, five times a second or less."""
 
 from controller.alarms import Alarms
 from controller.diagnosis.axles import Axles
@@ -12,7 +12,6 @@ from controller.screening import Screen
 from controller.settings import Settings
 from controller.traction import Traction
 
-BLOCK_S = 0.19
 MAP_STEP_M = 10.0
 EXHAUST_S = 15.0
 HARDEST_BRAKING = 1.25  # an emergency, against a full service
@@ -33,7 +32,6 @@ class Monitors:
         self._effort = EffortCheck(traction, alarms)
         self._mapped_at_m: float | None = None
         self._braking = 0.0
-        self._block_s = 0.0
         self.axles = Axles(settings, screen.axles, alarms)
         self.gauges = GaugeCheck(settings, screen, alarms)
         self.position = PositionCheck(settings, alarms)
@@ -65,11 +63,8 @@ class Monitors:
         asked = reduction_pa / self._full_service_pa if self.pipe_ok else HARDEST_BRAKING
         left = self._braking * EXHAUST_S / (EXHAUST_S + elapsed_s)
         self._braking = min(max(asked, left), HARDEST_BRAKING)
-        self._block_s += elapsed_s
-        if self._block_s >= BLOCK_S:
-            self._read_map()
-            self._close_block(sensed)
-            self._block_s = 0.0
+        self._read_map()
+        self._close_block(sensed, elapsed_s)
 
     def _read_map(self) -> None:
         here_m, last_m = self.position.position_m, self._mapped_at_m
@@ -77,13 +72,13 @@ class Monitors:
             self._mapped_at_m = here_m
             self.track.move_to(here_m)
 
-    def _close_block(self, sensed: Sensed) -> None:
+    def _close_block(self, sensed: Sensed, span_s: float) -> None:
         gauges, track, speed = self.gauges, self.track, sensed.speed_m_per_s
         block = gauges.balance.close(speed, track.own_n if track.known else None, self._braking)
         behind_n = track.behind_n if track.known else None
-        sampled = gauges.rear.add(block, self._block_s, speed, behind_n, self._braking)
+        sampled = gauges.rear.add(block, span_s, speed, behind_n, self._braking)
         if block:
-            gauges.judge(block, sensed.time_s, self._block_s)
+            gauges.judge(block, sensed.time_s, span_s)
         if sampled:
             gauges.reconsider()
             if gauges.rear_ok:

@@ -10,7 +10,7 @@ from controller.settings import Settings
 
 SAMPLE_S = 1.0
 RECORD_SAMPLES = 90
-DRAG_SAMPLES = 20
+DRAG_SAMPLES, DRAG_PARTS = 24, 3
 BLAME_SAMPLES = 8
 SLOWEST_M_PER_S = 2.0
 MASS_DOUBT = 0.15
@@ -70,7 +70,10 @@ class RearCheck:
             return
         rear_n, extra_n, _ = self._means(-DRAG_SAMPLES, None)
         doubt_n = self._doubt_n(rear_n - extra_n, DRAG_SAMPLES)
-        if extra_n > doubt_n:
+        # A run-in of the slack is one blow, and a brake drags in every part of the record.
+        part = DRAG_SAMPLES // DRAG_PARTS
+        starts = range(len(self._samples) - DRAG_SAMPLES, len(self._samples), part)
+        if extra_n > doubt_n and all(self._means(n, n + part)[1] > doubt_n for n in starts):
             self._alarms.begin("brakes-stuck", kn=extra_n / 1e3)
         elif extra_n < doubt_n / 2:
             self._alarms.end("brakes-stuck")
