@@ -19,7 +19,6 @@ from rigs.benchmark.timing import SECONDS, WAGONS_EACH_HALF
 from rigs.errors import RigError
 
 PAGES = 4
-ASKS_PER_S = 10
 
 
 def measure() -> Iterator[Figure]:
@@ -32,11 +31,11 @@ def measure() -> Iterator[Figure]:
             name = f"250 vehicles, {pages} pages open, 99th percentile of lateness"
             beside = f"{timing['overruns']} overruns{'' if pages else '; the baseline'}"
             yield Figure(name, timing["late_p99_ms"], "ms", beside)
-    yield Figure("samples that reach each page", min(updates) / SECONDS, "a second", "aim 10")
+    yield Figure("updates that reach each page", min(updates) / SECONDS, "a second", "aim 10")
 
 
 def _serve(file: Path, pages: int) -> tuple[dict[str, float], list[int]]:
-    """The loop's timing, and how many samples each page got."""
+    """The loop's timing, and how many updates each page got."""
     command = [sys.executable, "-P", "-m", "rigs", "panel", str(file)]
     pipes: dict[str, Any] = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
     with subprocess.Popen(command, **pipes) as process, ThreadPoolExecutor(PAGES) as pool:
@@ -55,12 +54,12 @@ def _serve(file: Path, pages: int) -> tuple[dict[str, float], list[int]]:
 
 def _watch(address: str) -> int:
     with closing(HTTPConnection(address)) as connection:
-        cursor, samples, start_s = _state(connection, "")["cursor"], 0, time.monotonic()
-        for ask in range(1, SECONDS * ASKS_PER_S + 1):
-            time.sleep(max(start_s + ask / ASKS_PER_S - time.monotonic(), 0))
+        cursor, updates = _state(connection, "")["cursor"], 0
+        end_s = time.monotonic() + SECONDS
+        while time.monotonic() < end_s:
             state = _state(connection, cursor)
-            cursor, samples = state["cursor"], samples + len(state["samples"])
-        return samples
+            cursor, updates = state["cursor"], updates + bool(state["samples"])
+        return updates
 
 
 def _state(connection: HTTPConnection, cursor: str) -> Any:

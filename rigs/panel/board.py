@@ -11,6 +11,7 @@ from typing import Any
 from rigs.panel.feed import FORMAT, KEPT_EVENTS, Message
 
 KEPT_SAMPLES = 9000  # a quarter of an hour
+LONGEST_WAIT_S = 0.3
 CHARTED = (
     "speed_kmh",
     "effort_kn",
@@ -28,27 +29,29 @@ class Board:
 
     def __init__(self) -> None:
         self.trouble: str | None = None
-        self._lock = threading.Lock()
+        self._changed = threading.Condition()
         self._begin(None)
 
     def take(self, line: bytes) -> Message:
         """Keep one line of a feed, and return it decoded. A line of anything else: ValueError."""
         try:
             message: Message = json.loads(line)
-            with self._lock:
+            with self._changed:
                 self._keep(message)
+                self._changed.notify_all()
         except (ValueError, TypeError, KeyError, AttributeError, RecursionError):
             raise ValueError(f"it is not a drawbar feed of format {FORMAT}") from None
         return message
 
     def since(self, cursor: str) -> Message:
-        """What a page lacks, given the cursor of its last answer."""
+        """What a page lacks, given the cursor of its last answer. It waits a little for news."""
         run, _, position = cursor.partition(".")
-        with self._lock:
+        with self._changed:
+            self._changed.wait_for(lambda: cursor != self._cursor(), LONGEST_WAIT_S)
             known = run == self._run and position.isdecimal() and len(position) < 20
             after = int(position) if known else 0
             return {
-                "cursor": f"{self._run}.{self._count}",
+                "cursor": self._cursor(),
                 "layout": None if known else self._layout,
                 "snapshot": self._snapshot,
                 "age_s": time.monotonic() - self._heard_s if self._snapshot else None,
@@ -56,6 +59,9 @@ class Board:
                 "events": _newer(self._events, after),
                 "trouble": self.trouble,
             }
+
+    def _cursor(self) -> str:
+        return f"{self._run}.{self._count}"
 
     def _begin(self, layout: Message | None) -> None:
         self._layout = layout

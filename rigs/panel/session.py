@@ -118,7 +118,8 @@ class Session:
             case commands.Pause(paused=paused):
                 self._paused = paused
             case commands.Pace(pace=pace):
-                self._pace = pace
+                # The timing of another speed would say nothing about this one.
+                self._pace, self._pacer = pace, Pacer(self._simulation.period_s)
 
     def _snapshot(self) -> Message:
         snapshot = self._view.snapshot(self._simulation, self._pacer)

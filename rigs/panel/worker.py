@@ -34,7 +34,12 @@ class Worker:
         self._unanswered = 0
         self._settled = threading.Event()
         self._failure: Exception | None = None
-        self._process.start()
+        # Ctrl-C reaches the whole process group. The child inherits this, and leaves it to us.
+        interrupt = signal.signal(signal.SIGINT, signal.SIG_IGN)
+        try:
+            self._process.start()
+        finally:
+            signal.signal(signal.SIGINT, interrupt)
         asked.close()
         far_feed.close()
         threading.Thread(target=self._follow, daemon=True).start()
@@ -88,8 +93,6 @@ class Worker:
 
 
 def _work(loop: Loop, connection: socket.socket, asked: Connection) -> None:
-    # Ctrl-C reaches the whole process group, and the server's process answers it for both.
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
     with closing(Feed()) as feed:
         reader = feed.add(connection)
         try:

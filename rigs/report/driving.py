@@ -6,6 +6,7 @@ import numpy as np
 from bokeh.models import LinearAxis, Range1d
 from bokeh.plotting import figure
 
+from controller import State
 from rigs.pages import Block, Text
 from rigs.pages.plots import INK, new_figure, style_axis, thin
 from rigs.report.charts import (
@@ -24,7 +25,7 @@ from rigs.scenario.route import Profile
 PROFILE_POINTS = 1500
 LEAST_HEIGHT_SHOWN_M = 10.0
 PIPE_AT_REST_KPA = 5.0
-STATES = {0: "waiting", 1: "running", 2: "degraded", 3: "safe"}
+STATES = {int(state): state.name.lower() for state in State}
 
 
 def plots(charts: Charts) -> Iterator[Block]:
@@ -54,12 +55,14 @@ def _spread(charts: Charts, signal: str) -> float:
 def _states(charts: Charts) -> Iterator[figure]:
     curves = [Curve(f"{unit.prefix}_state", unit.label, unit.colour) for unit in charts.units]
     signals = charts.result.signals
-    if not any(charts.has(c.signal) and np.nanmax(signals[c.signal].values) > 1 for c in curves):
+    if not any(
+        charts.has(c.signal) and np.nanmax(signals[c.signal].values) > State.RUNNING for c in curves
+    ):
         return
-    options = {"height": 190, "y_range": Range1d(-0.3, 3.3)}
-    for plot in charts.over_time("The supervisor's state", "", curves, **options):
+    title, levels = "The supervisor's state", Range1d(-0.3, 3.3)
+    for plot in charts.over_time(title, "", curves, height=190, y_range=levels):
         plot.yaxis.ticker = list(STATES)
-        plot.yaxis.major_label_overrides = dict(STATES.items())
+        plot.yaxis.major_label_overrides = STATES
         yield plot
 
 

@@ -110,4 +110,4 @@ def _errors(charts: Charts, unit: Unit, key: str, look: Look) -> list[object]:
     believed = value_at(signals[f"{unit.prefix}_estimated_{key}"], time_s[-1])
     true = value_at(signals[_truth(unit, key)], time_s[-1])
     title = f"{look.title}, {unit.label}" if len(charts.units) > 1 else look.title
-    return [title, believed * look.factor, true * look.factor, rms * look.factor, look.unit]
+    return [title, *(round(value * look.factor, 4) for value in (believed, true, rms)), look.unit]

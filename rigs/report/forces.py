@@ -99,7 +99,7 @@ def _pooled(forces_kn: Floats, across: int, down: int) -> NDArray[np.signedinteg
 def _colour_bar(colours: LinearColorMapper) -> ColorBar:
     return ColorBar(
         color_mapper=colours,
-        title="← buff      kN      draft →",
+        title="kN: draft positive, buff negative",
         title_text_font_style="normal",
         title_text_font_size="12px",
         title_text_color=FAINT,
@@ -114,7 +114,7 @@ def _mark_peak(plot: figure, kind: str, forces_kn: Floats, edges_s: Floats) -> N
     if (peak_kn := forces_kn[span, index]) < 1:
         return
     at_s, connection = float(edges_s[span : span + 2].mean()), int(index) + 1
-    plot.scatter([at_s], [connection], size=11, fill_color=None, line_color=INK, line_width=2)
+    plot.scatter([at_s], [connection], size=9, fill_color="white", line_color=INK, line_width=2)
     label = note(f"{peak_kn:,.0f} kN {kind}", at_s, connection, leftwards=at_s > edges_s[-1] / 2)
     label.text_baseline = "top" if connection < forces_kn.shape[1] / 2 else "bottom"
     plot.add_layout(label)

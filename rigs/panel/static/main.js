@@ -1,4 +1,4 @@
-// Asks for the state ten times a second and hands it to each part of the page.
+// Hands each new state to the parts of the page. The server holds its answer until it has one.
 
 import { fetchState } from "./api.js";
 import { setUpDriver, showDriver } from "./driver.js";
@@ -9,7 +9,7 @@ import { setUpHeader, showHeader } from "./header.js";
 import { drawStrips } from "./strips.js";
 import { drawTrain } from "./train.js";
 
-const PERIOD_MS = 100;
+const RETRY_MS = 300;
 const KEPT_SAMPLES = 9000;
 const KEPT_EVENTS = 500;
 
@@ -50,18 +50,14 @@ function show() {
   for (const part of [drawTrain, drawStrips, showDriver, showHelper, showHealth, showEvents, showFaults]) part(state);
 }
 
-let asking = false;
-
 async function poll() {
-  // The header is kept up even while an answer is overdue: that is when the data goes stale.
-  if (asking) return showHeader(state);
-  asking = true;
   const answer = await fetchState(state.cursor).catch(() => null);
-  asking = false;
+  setTimeout(poll, answer ? 0 : RETRY_MS);
   if (answer) take(answer);
   else state.reachable = false;
-  show();
+  if (!document.hidden) show();
 }
 
-setInterval(poll, PERIOD_MS);
 poll();
+// The header is kept up even while an answer is overdue: that is when the data goes stale.
+setInterval(() => showHeader(state), RETRY_MS);

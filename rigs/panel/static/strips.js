@@ -4,7 +4,7 @@ import { begin, colours, label, line, roundStep, scale, stroke, ticks } from "./
 import { byId, clock, element, number } from "./dom.js";
 
 const TIME_STEPS_S = { 60: 15, 300: 60, 900: 180 };
-const MARGIN = { left: 36, right: 4, top: 6, bottom: 15 };
+const MARGIN = { left: 42, right: 4, top: 6, bottom: 15 };
 const DASH = [2, 3];
 
 // A line is [label, signal, colour, dashed]; a * stands for the chosen helper. `span` is the least shown.

@@ -65,7 +65,9 @@ def words(page):
 def drawn(blocks, name):
     """The data of each glyph with this name."""
     plots = [block for block in blocks if hasattr(block, "select")]
-    found = [glyph for plot in plots for glyph in plot.select({"type": GlyphRenderer, "name": name})]
+    found = [
+        glyph for plot in plots for glyph in plot.select({"type": GlyphRenderer, "name": name})
+    ]
     return [glyph.data_source.data for glyph in found]
 
 
@@ -158,7 +160,7 @@ def test_each_estimate_is_plotted_against_the_truth():
     plots, errors = estimates.plots(Charts(replace(result, signals=result.signals | believed)))
     assert drawn([plots], "helper_mass_behind_t")[0]["y"] == pytest.approx(true_t)
     assert drawn([plots], "helper_estimated_mass_behind_t")[0]["y"] == pytest.approx(true_t + 20)
-    assert errors.rows[0] == ["Mass behind", true_t[-1] + 20, true_t[-1], pytest.approx(20), "t"]
+    assert errors.rows[0] == pytest.approx(["Mass behind", true_t[-1] + 20, true_t[-1], 20, "t"])
 
 
 @pytest.mark.slow
