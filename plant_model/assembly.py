@@ -5,11 +5,12 @@ from itertools import pairwise
 
 import numpy as np
 
-from plant_model.checks import BRAKE_STEPS, require
+from plant_model.checks import BRAKE_POSITIONS, require
 from plant_model.formulas import GRAVITY, running_resistance
 from plant_model.gears import Connection, connect
 from plant_model.kernel.records import Floats, RecordArray, rows
 from plant_model.kernel.state import (
+    FULL_SERVICE,
     SPLIT,
     SYNCHRONISED,
     THROUGH,
@@ -156,16 +157,12 @@ def assemble_brakes(state: State, setup: PlantSetup) -> None:
     air.application_m_per_s = brakes.wave_m_per_s if air.wave else APPLICATION_M_PER_S
     air.release_m_per_s = brakes.wave_m_per_s if air.wave else RELEASE_M_PER_S
     air.fill_per_s = brakes.fill_per_s
-    reductions = (
-        0,
-        brakes.minimum_reduction_pa,
-        brakes.full_service_reduction_pa,
-        brakes.charge_pa,
-    )
-    air.level_pa[:] = [brakes.charge_pa - reduction for reduction in reductions]
+    service = (brakes.minimum_reduction_pa, brakes.full_service_reduction_pa)
+    reductions_pa = [0.0, *np.linspace(*service, FULL_SERVICE), brakes.charge_pa]
+    air.level_pa[:] = np.subtract(brakes.charge_pa, reductions_pa)
     _fit_shoes(air, setup)
 
-    position = BRAKE_STEPS.index(setup.brake)
+    position = BRAKE_POSITIONS[setup.brake]
     air.valve[:count], air.valve_since_s[:count] = UNSET, LONG_AGO_S
     air.valve[state.cab.vehicle], air.valves_moved = position, True
     for index in range(state.unit_count):

@@ -6,12 +6,18 @@ from functools import lru_cache
 from itertools import pairwise
 from typing import get_args
 
-from plant_model.kernel.state import MOST_DRIVEN_AXLES, MOST_LOCOMOTIVES, MOST_VEHICLES, TOP_NOTCH
+from plant_model.kernel.state import (
+    MOST_DRIVEN_AXLES,
+    MOST_LOCOMOTIVES,
+    MOST_VEHICLES,
+    NAMED_POSITIONS,
+    TOP_NOTCH,
+)
 from plant_model.route import Rail, Route
 from plant_model.setup import Brakes, BrakeStep, Order, PlantSetup
 from plant_model.stock import Drive, EffortTable, Gear, Vehicle
 
-BRAKE_STEPS: tuple[BrakeStep, ...] = get_args(BrakeStep)
+BRAKE_POSITIONS = dict(zip(get_args(BrakeStep), NAMED_POSITIONS, strict=True))
 LONGEST_STEP_S = 1.0
 
 
@@ -32,7 +38,7 @@ def check_setup(setup: PlantSetup) -> None:
     require(setup.duration_s is None or setup.duration_s > 0, "the duration must be above zero")
     require(_sizes(setup.radio_delay_s), "the radio's delay must not be negative")
     require(_sizes(setup.hold_speed_m_per_s or 0.0), "the speed to hold must not be negative")
-    require(setup.brake in BRAKE_STEPS, f"unknown brake position {setup.brake!r}")
+    require(setup.brake in BRAKE_POSITIONS, f"unknown brake position {setup.brake!r}")
     require(_sizes(*vars(setup.sensors).values()), "a sensor's error must not be negative")
     speeds = setup.speeds_m_per_s or (setup.speed_m_per_s,) * count
     require(len(speeds) == count, f"{len(speeds)} speeds are given for {count} vehicles")
@@ -50,7 +56,7 @@ def check_order(order: Order, units: int) -> None:
     where = f"the order at {order.at_s:g} s"
     require(not math.isnan(order.at_s), "an order's time must be a number")
     require(abs(order.notch or 0) <= TOP_NOTCH, f"{where} has a notch beyond {TOP_NOTCH}")
-    require(order.brake in (None, *BRAKE_STEPS), f"{where} has an unknown brake position")
+    require(order.brake in (None, *BRAKE_POSITIONS), f"{where} has an unknown brake position")
     require(_sizes(order.hold_speed_m_per_s or 0.0), f"{where} has a negative speed to hold")
     known = order.helper is None or 1 <= order.helper <= units
     require(known, f"{where} is for helper {order.helper}, but the train has {units}")

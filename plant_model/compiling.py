@@ -35,7 +35,7 @@ from plant_model.kernel.tables import (
 )
 
 FINISHED = "finished"
-KEPT_KERNELS = 8
+KEPT_KERNELS = 16
 
 
 class Kernel(NamedTuple):

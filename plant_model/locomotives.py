@@ -6,7 +6,7 @@ from itertools import groupby
 import numpy as np
 
 from plant_model.assembly import LONG_AGO_S
-from plant_model.checks import BRAKE_STEPS, require
+from plant_model.checks import BRAKE_POSITIONS, require
 from plant_model.formulas import GRAVITY, running_resistance
 from plant_model.kernel.records import RecordArray, rows
 from plant_model.kernel.state import (
@@ -87,7 +87,7 @@ def assemble_locomotives(
 
 def _fill_cab(cab: Cab, setup: PlantSetup) -> None:
     cab.vehicle = next((i for i, each in enumerate(setup.vehicles) if each.role == "lead"), 0)
-    cab.brake = cab.radio_brake.newest = cab.radio_brake.output = BRAKE_STEPS.index(setup.brake)
+    cab.brake = BRAKE_POSITIONS[setup.brake]
     cab.notch_since_s = cab.brake_since_s = LONG_AGO_S
     cab.holding = setup.hold_speed_m_per_s is not None
     cab.hold_speed = setup.hold_speed_m_per_s or 0.0

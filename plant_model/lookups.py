@@ -5,7 +5,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from plant_model.checks import BRAKE_STEPS, check_order
+from plant_model.checks import BRAKE_POSITIONS, check_order
 from plant_model.formulas import curve_drag
 from plant_model.kernel.records import RecordArray, rows, zeros
 from plant_model.kernel.state import EVERY_HELPER, LEAD, UNSET
@@ -51,6 +51,6 @@ def _line(order: Order, units: int) -> tuple[float, int, int, int, float]:
         order.at_s,
         LEAD if order.unit == "lead" else helper,
         UNSET if order.notch is None else order.notch,
-        UNSET if order.brake is None else BRAKE_STEPS.index(order.brake),
+        UNSET if order.brake is None else BRAKE_POSITIONS[order.brake],
         -1.0 if order.hold_speed_m_per_s is None else order.hold_speed_m_per_s,
     )

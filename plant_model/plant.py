@@ -17,7 +17,7 @@ from plant_model.faults import (
     spoil_locomotives,
 )
 from plant_model.kernel.records import Floats, RecordArray, view, zeros
-from plant_model.kernel.state import EMERGENCY, RELEASE, TOP_NOTCH, UNSET, State
+from plant_model.kernel.state import NAMED_POSITIONS, TOP_NOTCH, UNSET, State
 from plant_model.kernel.tables import FIRST_AXLE, TrainTruth, UnitTruth
 from plant_model.locomotives import assemble_locomotives, assemble_sensors, find_units
 from plant_model.logbook import Logbook
@@ -131,7 +131,9 @@ class Plant:
             return
         if brake is None:
             brake = UNSET
-        elif not RELEASE <= brake <= EMERGENCY:
+        elif 0 <= brake < len(NAMED_POSITIONS):
+            brake = NAMED_POSITIONS[brake]
+        else:
             return
         self._kernel.command(self._memory, unit, effort_n, notch, sand, brake)
 
@@ -211,6 +213,10 @@ class Plant:
         spacing_m = bodies.pitch_m[: chain.count - 1] + chain.gap_m[: chain.count - 1]
         behind_head_m: Floats = np.cumsum(np.append(bodies.half_head_m, spacing_m))
         return chain.head_m - behind_head_m
+
+    def count_cycles_finely(self) -> None:
+        """From now on count cycles at 50 Hz, which follows the gears' ringing, and not at 10."""
+        self._state.totals.fine_cycles = True
 
     def history(self) -> History:
         """The truth at every sample. A very long run keeps every second one, then every fourth."""

@@ -3,8 +3,16 @@
 import math
 
 from plant_model.kernel.brakes import RECHARGE_S, air_brake_n, application, shoes_force_n
-from plant_model.kernel.jit import jit
-from plant_model.kernel.outlook import AIR_LOOK_S, KMH, NOTCH_INTERVAL_S, Outlook, train_effort_n
+from plant_model.kernel.jit import clamp, jit
+from plant_model.kernel.outlook import (
+    AIR_LOOK_S,
+    FIRMEST,
+    KMH,
+    NOTCH_INTERVAL_S,
+    SLOWEST_S,
+    Outlook,
+    train_effort_n,
+)
 from plant_model.kernel.records import Rows
 from plant_model.kernel.state import FULL_SERVICE, MINIMUM, RELEASE, TOP_NOTCH, State
 from plant_model.kernel.tables import EffortRow
@@ -12,9 +20,9 @@ from plant_model.kernel.tables import EffortRow
 FRONT_TRAVEL_S = 15.0  # after this the driver feels what an application really gives
 RELEASE_LAG_S = 10.0
 RELEASE_BELOW = 2 * KMH  # the target, where the air will be needed again
-LOWEST_CYCLE = 3.5 * KMH  # under the target; to go lower, the driver would rather pull
-DEEPEN_ABOVE = 1.5 * KMH  # the ceiling
-LEAST_DECELERATION = 0.02  # m/s²; an application that gives less cannot win speed back
+LOWEST_CYCLE = 2.5 * KMH  # under the target
+LEAST_DECELERATION = 0.015  # m/s²; an application that gives less cannot win speed back
+AIR_IN_HAND = 1.2  # what a release must leave, over what the grade needs
 RECHARGE_STEP_S = 10.0
 LONGEST_RECHARGE_S = 300.0
 
@@ -32,70 +40,75 @@ def air_coming_n(state: State, position: int) -> float:
 
 
 @jit
-def first_application(state: State, efforts: Rows[EffortRow], outlook: Outlook) -> int:
-    """Apply if the train would pass the ceiling although the driver notches down all the way."""
-    cab, mass_kg = state.cab, state.bodies.total_inertia_kg
-    steps = round(0.5 * AIR_LOOK_S / NOTCH_INTERVAL_S)
-    notch = max(cab.notch - steps, 0 if cab.notch > 0 else -TOP_NOTCH)
-    effort_n = train_effort_n(state, efforts, notch) - cab.shortfall_n
-    acceleration = (effort_n - outlook.drag_n - 0.5 * air_brake_n(state)) / mass_kg
-    passing = outlook.speed + acceleration * AIR_LOOK_S > outlook.ceiling and cab.notch <= steps
-    if not passing and outlook.target > 0.0:
-        return RELEASE
-    holds = air_coming_n(state, MINIMUM) / mass_kg > outlook.runaway - LEAST_DECELERATION
-    return MINIMUM if holds else FULL_SERVICE
-
-
-@jit
-def too_weak(state: State, outlook: Outlook, coming_n: float) -> bool:
-    """Whether this application, with all the dynamic brake, is not enough."""
-    deceleration = coming_n / state.bodies.total_inertia_kg - outlook.runaway
-    running_away = outlook.speed > outlook.ceiling + DEEPEN_ABOVE
+def wants_air(state: State, efforts: Rows[EffortRow], outlook: Outlook) -> bool:
+    """Whether the train would pass the ceiling although the driver notches down all the way."""
+    cab, steps = state.cab, round(AIR_LOOK_S / NOTCH_INTERVAL_S)
     if outlook.target <= 0.0:
-        return deceleration < LEAST_DECELERATION
-    late = outlook.speed > outlook.ceiling and deceleration < outlook.urgency
-    return late or (running_away and deceleration < 0.0)
+        return True
+    notch = max(cab.notch - steps, 0 if cab.notch > 0 else -TOP_NOTCH)
+    force_n = train_effort_n(state, efforts, notch) - cab.shortfall_n - outlook.drag_n
+    force_n -= 0.5 * air_brake_n(state)
+    speed_soon = outlook.speed + AIR_LOOK_S * force_n / state.bodies.total_inertia_kg
+    if cab.notch > steps or speed_soon <= outlook.target:
+        return False
+    # Where the air is needed and will not be too strong, nothing is gained by waiting.
+    inevitable = outlook.runaway > 0.0 and air_coming_n(state, MINIMUM) < -outlook.drag_n
+    return inevitable or speed_soon > outlook.ceiling
 
 
 @jit
-def release_speed(state: State, outlook: Outlook) -> float:
-    """The speed from which the brakes can recharge before the train is back at the ceiling."""
-    if outlook.runaway < -LEAST_DECELERATION:
-        return outlook.target
+def deep_enough(state: State, outlook: Outlook) -> int:
+    """The lightest position, from the present one on, that does with all the dynamic brake."""
+    position = max(state.cab.brake, MINIMUM)
+    if state.cab.brake != RELEASE and outlook.speed <= outlook.target:
+        return position
+    deceleration = LEAST_DECELERATION
+    if outlook.speed > outlook.ceiling:
+        deceleration = max(outlook.urgency, (outlook.speed - outlook.ceiling) / SLOWEST_S)
+        deceleration = clamp(deceleration, LEAST_DECELERATION, max(outlook.urgency, FIRMEST))
+    needed_n = (outlook.runaway + deceleration) * state.bodies.total_inertia_kg
+    while position < FULL_SERVICE and air_coming_n(state, position) < needed_n:
+        position += 1
+    return position
+
+
+@jit
+def release_speed(state: State, outlook: Outlook) -> tuple[float, bool]:
+    """The speed at which to release, and whether such cycles could go on for ever."""
     usual = max(outlook.target - RELEASE_BELOW, 0.5 * outlook.target)
     if outlook.runaway <= 0.0:
-        return usual
-    return min(usual, outlook.ceiling - outlook.runaway * _recharge_s(state, outlook))
+        return outlook.target if outlook.runaway < -LEAST_DECELERATION else usual, True
+    lowest = max(outlook.target - LOWEST_CYCLE, 0.5 * outlook.target)
+    steady = _recharging_speed(state, outlook, min(state.cab.brake, FULL_SERVICE))
+    if steady >= lowest:
+        return min(usual, steady), True
+    return min(lowest, _recharging_speed(state, outlook, FULL_SERVICE)), False
 
 
 @jit
-def keeps_air_on(state: State, outlook: Outlook, release_at: float) -> bool:
-    """Whether the descent is too steep for cycles of the minimum application."""
-    return state.cab.brake == MINIMUM and release_at < outlook.target - LOWEST_CYCLE
-
-
-@jit
-def speed_after_release(state: State, efforts: Rows[EffortRow], outlook: Outlook) -> float:
+def speed_after_release(state: State, outlook: Outlook) -> float:
     """The speed that the train would have once its brakes had let go."""
-    cab = state.cab
-    effort_n = train_effort_n(state, efforts, cab.notch) - cab.shortfall_n
-    force_n = effort_n - outlook.drag_n - air_brake_n(state)
+    force_n = -outlook.drag_n - air_brake_n(state)
+    for k in range(state.locomotive_count):
+        force_n += state.locomotives[k].rail_n
     return outlook.speed + RELEASE_LAG_S * force_n / state.bodies.total_inertia_kg
 
 
 @jit
-def _recharge_s(state: State, outlook: Outlook) -> float:
-    """How long a release must last for the same application to hold the train again."""
-    air, position = state.air, min(state.cab.brake, FULL_SERVICE)
-    needed_n = (outlook.runaway + LEAST_DECELERATION) * state.bodies.total_inertia_kg
-    used_pa = air.level_pa[RELEASE] - air.level_pa[position]
+def _recharging_speed(state: State, outlook: Outlook, position: int) -> float:
+    """The speed from which a release lasts long enough for a position to hold the train again."""
+    air = state.air
+    needed_n = AIR_IN_HAND * outlook.runaway * state.bodies.total_inertia_kg
+    used_pa = air.level_pa[RELEASE] - air.level_pa[min(state.cab.brake, FULL_SERVICE)]
     recharge_s = 0.0
     while recharge_s < LONGEST_RECHARGE_S and not air.wave:
-        recharge_s += RECHARGE_STEP_S
         reservoir_pa = air.level_pa[RELEASE] - used_pa * math.exp(-recharge_s / RECHARGE_S)
         share, force_n = application(air, position, reservoir_pa), 0.0
         for i in range(state.chain.count):
             force_n += shoes_force_n(air, i, share, outlook.ceiling)
         if force_n > needed_n:
             break
-    return recharge_s + AIR_LOOK_S
+        recharge_s += RECHARGE_STEP_S
+    if recharge_s == 0.0:
+        return outlook.ceiling
+    return outlook.ceiling - outlook.runaway * (recharge_s + AIR_LOOK_S + RELEASE_LAG_S)

@@ -5,7 +5,7 @@ import math
 from plant_model import formulas
 from plant_model.kernel.jit import approach, clamp, jit
 from plant_model.kernel.pipe import called_since_s, spread_fronts, work_helper_valve
-from plant_model.kernel.state import EMERGENCY, FULL_SERVICE, MINIMUM, RELEASE, Air, State
+from plant_model.kernel.state import EMERGENCY, FULL_SERVICE, MINIMUM, RELEASE, Air, Clock, State
 
 MINIMUM_SHARE = 0.2  # of a shoe's emergency force
 FULL_SERVICE_SHARE = 0.8
@@ -39,11 +39,12 @@ def work_brakes(state: State, elapsed_s: float) -> None:
         called = max(air.rearward.passed[i], air.forward.passed[i])
         before = air.cylinder[i]
         if air.wave:
-            _follow_wave(air, i, called, wave_share, state.clock.now_s)
+            share = _follow_wave(air, i, called, wave_share, state.clock)
         else:
             _follow_pipe(air, i, called, elapsed_s)
+            share = _half_a_tick_on(before, air.cylinder[i])
         air.called[i] = called
-        share, speed = _half_a_tick_on(before, air.cylinder[i]), abs(state.chain.speed[i])
+        speed = abs(state.chain.speed[i])
         air.brake_n[i] = shoes_force_n(air, i, share, _half_a_tick_on(air.last_speed[i], speed))
         air.last_speed[i] = speed
         air.idle &= called == RELEASE and before == air.cylinder[i] == 0.0 and _is_charged(air, i)
@@ -115,15 +116,22 @@ def _cylinder_goal(air: Air, i: int) -> float:
 
 
 @jit
-def _follow_wave(air: Air, i: int, called: int, share: float, now_s: float) -> None:
-    """The pipe steps, and the cylinder follows from the very time that the wave arrived."""
-    old_goal = _cylinder_goal(air, i)
+def _follow_wave(air: Air, i: int, called: int, share: float, clock: Clock) -> float:
+    """The pipe steps, and the cylinder follows from the very time that the wave arrived.
+
+    Gives the cylinder's mean over the coming tick, with what the last tick missed made good:
+    small differences in impulse between neighbours decide how hard the slack runs in.
+    """
+    old_goal, missed = _cylinder_goal(air, i), 0.0
     air.cylinder[i] = approach(air.cylinder[i], old_goal, share)
     if called != air.called[i]:
         air.pipe_pa[i] = air.level_pa[called]
         air.goal[i] = application(air, called, air.level_pa[RELEASE])
-        filled = -math.expm1(-air.fill_per_s * max(now_s - called_since_s(air, i), 0.0))
-        air.cylinder[i] += (_cylinder_goal(air, i) - old_goal) * filled
+        age_s = clamp(clock.now_s - called_since_s(air, i), 0.0, 2.0 * clock.slow_s)
+        gained = (old_goal - _cylinder_goal(air, i)) * math.expm1(-air.fill_per_s * age_s)
+        air.cylinder[i] += gained
+        missed = 0.5 * gained * age_s / clock.slow_s
+    return max(approach(air.cylinder[i], _cylinder_goal(air, i), 0.5 * share) + missed, 0.0)
 
 
 @jit
@@ -140,9 +148,17 @@ def _follow_pipe(air: Air, i: int, called: int, elapsed_s: float) -> None:
     air.pipe_pa[i] = approach(air.pipe_pa[i], level_pa, pipe_share)
     _work_distributor(air, i, emergency, elapsed_s)
     goal = _cylinder_goal(air, i)
-    fill_s = EMERGENCY_FILL_S if emergency else CYLINDER_FILL * air.build_up_s[i]
-    lag_s = fill_s if goal > air.cylinder[i] else EXHAUST_S
+    lag_s = _fill_s(air, i, called) if goal > air.cylinder[i] else EXHAUST_S
     air.cylinder[i] = approach(air.cylinder[i], goal, _lag_share(elapsed_s, lag_s))
+
+
+@jit
+def _fill_s(air: Air, i: int, called: int) -> float:
+    """A lighter application fills through the same choke, and so is there sooner."""
+    if called == EMERGENCY:
+        return EMERGENCY_FILL_S
+    share = max(application(air, called, air.reference_pa[i]), MINIMUM_SHARE)
+    return float(CYLINDER_FILL * air.build_up_s[i] * share / FULL_SERVICE_SHARE)
 
 
 @jit

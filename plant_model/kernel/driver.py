@@ -2,11 +2,10 @@
 
 from plant_model.kernel.air_handling import (
     air_coming_n,
-    first_application,
-    keeps_air_on,
+    deep_enough,
     release_speed,
     speed_after_release,
-    too_weak,
+    wants_air,
 )
 from plant_model.kernel.brakes import air_brake_n
 from plant_model.kernel.handles import move_handles
@@ -15,6 +14,7 @@ from plant_model.kernel.outlook import (
     NOTCH_INTERVAL_S,
     Outlook,
     feel_helpers,
+    helpers_effort_n,
     look_ahead,
     train_effort_n,
 )
@@ -28,6 +28,7 @@ NOTCH_HYSTERESIS = 0.75  # of the way to the next notch
 STANDING = 0.05  # m/s
 ROLLING_BACK = -0.15  # m/s
 SLIGHT_DRAG = 0.003  # of the train's weight
+MOST_PULL_AGAINST_AIR = 0.75  # of what the lead has
 ALL_OF_IT_N = 1e12
 
 
@@ -57,10 +58,8 @@ def hold_speed(state: State, tables: Tables) -> None:
     if outlook.speed < STANDING:
         wanted_n, brake = _start_or_stand(state, efforts, outlook)
     elif cab.brake == RELEASE:
-        wanted_n, brake = (
-            _running_effort_n(state, outlook),
-            first_application(state, efforts, outlook),
-        )
+        wanted_n = _running_effort_n(state, outlook)
+        brake = deep_enough(state, outlook) if wants_air(state, efforts, outlook) else RELEASE
     else:
         wanted_n, brake = _run_braked(state, efforts, outlook)
     if state.clock.now_s - cab.brake_since_s < AIR_INTERVAL_S and brake < cab.brake:
@@ -80,8 +79,7 @@ def _start_or_stand(state: State, efforts: Rows[EffortRow], outlook: Outlook) ->
     if cab.brake == RELEASE:
         return _running_effort_n(state, outlook), RELEASE
     if outlook.drag_n <= SLIGHT_DRAG * state.bodies.total_weight_n:
-        return 0.0, RELEASE if release_speed(state, outlook) > 0.0 else cab.brake
-    cab.shortfall_n = 0.0  # helpers do not pull against the brakes
+        return 0.0, RELEASE if release_speed(state, outlook)[0] > 0.0 else cab.brake
     lifts = train_effort_n(state, efforts, cab.notch) >= outlook.drag_n
     if lifts and outlook.speed > -STANDING and not cab.beaten:
         return wanted_n, RELEASE
@@ -102,18 +100,19 @@ def _run_braked(state: State, efforts: Rows[EffortRow], outlook: Outlook) -> tup
     """The effort and the brake position for a moving train with its brakes on."""
     cab = state.cab
     coming_n = air_coming_n(state, cab.brake)
-    if too_weak(state, outlook, coming_n):
-        return -ALL_OF_IT_N, max(cab.brake, FULL_SERVICE)
-    wanted_n = outlook.wanted_n + cab.shortfall_n + 0.5 * (air_brake_n(state) + coming_n)
-    if outlook.target <= 0.0:
-        return min(wanted_n, 0.0), cab.brake
-    release_at = release_speed(state, outlook)
-    if cab.brake > MINIMUM and outlook.runaway > 0.0:
-        wanted_n = -ALL_OF_IT_N  # ready for the release
-    elif not keeps_air_on(state, outlook, release_at):
+    without_air_n = outlook.wanted_n + cab.shortfall_n
+    wanted_n = without_air_n + 0.5 * (air_brake_n(state) + coming_n)
+    release_at, steady = release_speed(state, outlook)
+    lead_n = train_effort_n(state, efforts, TOP_NOTCH) - helpers_effort_n(state, efforts, TOP_NOTCH)
+    if outlook.runaway > 0.0 and coming_n + outlook.drag_n > MOST_PULL_AGAINST_AIR * lead_n:
+        wanted_n = -ALL_OF_IT_N  # far too strong: this will be a short application
+    elif steady or outlook.target <= 0.0:
         wanted_n = min(wanted_n, 0.0)
-    done = max(speed_after_release(state, efforts, outlook), 0.0) < release_at
-    return wanted_n, RELEASE if done else cab.brake
+    elif wanted_n > 0.0:  # better than a release that wastes air, and the lead has to pull alone
+        wanted_n += helpers_effort_n(state, efforts, max(cab.notch, 0))
+    if max(speed_after_release(state, outlook), 0.0) < release_at:
+        return wanted_n, RELEASE
+    return wanted_n, deep_enough(state, outlook)
 
 
 @jit

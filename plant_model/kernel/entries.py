@@ -15,7 +15,7 @@ from plant_model.kernel.chain import (
     strain_connections,
 )
 from plant_model.kernel.driver import hold_speed, take_over
-from plant_model.kernel.handles import follow_script, obey, work_cab
+from plant_model.kernel.handles import follow_script, obey, shown_brake, work_cab
 from plant_model.kernel.jit import jit
 from plant_model.kernel.records import Floats, Rows
 from plant_model.kernel.sensors import follow_unit, read_sensors, roll_tachos
@@ -29,7 +29,7 @@ from plant_model.kernel.tables import (
     TrainTruth,
     UnitTruth,
 )
-from plant_model.kernel.tally import close_tallies, keep_tallies
+from plant_model.kernel.tally import close_tallies, count_all_cycles, keep_tallies
 from plant_model.kernel.track import feel_line, load_chain, mean_speed
 from plant_model.kernel.traction import drive
 from plant_model.kernel.truth import describe_train, describe_unit, note_extremes, take_sample
@@ -58,6 +58,8 @@ def advance(plants: Rows[State], tables: Tables, logs: Logs, until_step: int) ->
         follow_script(state, tables.script)
         if clock.steps == clock.next_drive:
             _drive_tick(state, tables)
+            if state.totals.fine_cycles:
+                count_all_cycles(state.chain, logs.tallies)
         _step(state, tables.gear_pieces)
 
 
@@ -125,6 +127,7 @@ def _board(state: State, tables: Tables) -> None:
     if cab.holding:
         take_over(state, tables)
     cab.radio_notch.newest = cab.radio_notch.output = cab.notch
+    cab.radio_brake.newest = cab.radio_brake.output = shown_brake(cab)
     follow_script(state, tables.script)
 
 

@@ -3,7 +3,16 @@
 from plant_model.kernel.jit import INSTANT_S, delayed, jit
 from plant_model.kernel.pipe import set_valve, work_helper_valve
 from plant_model.kernel.records import Rows
-from plant_model.kernel.state import EMERGENCY, EVERY_HELPER, LEAD, UNSET, State
+from plant_model.kernel.state import (
+    EMERGENCY,
+    EVERY_HELPER,
+    FULL_SERVICE,
+    LEAD,
+    MINIMUM,
+    UNSET,
+    Cab,
+    State,
+)
 from plant_model.kernel.tables import ScriptLine
 
 
@@ -18,6 +27,12 @@ def move_handles(state: State, notch: int, brake: int) -> None:
     if brake != cab.brake:
         cab.brake, cab.brake_since_s = brake, now_s
         set_valve(state.air, cab.vehicle, brake, now_s)
+
+
+@jit
+def shown_brake(cab: Cab) -> int:
+    """The brake handle as 0 to 3: the deepest named position that it has reached."""
+    return (cab.brake >= MINIMUM) + (cab.brake >= FULL_SERVICE) + (cab.brake >= EMERGENCY)
 
 
 @jit
@@ -55,7 +70,7 @@ def work_cab(state: State) -> None:
         cab.holding = False
         move_handles(state, 0, EMERGENCY)
     delayed(cab.radio_notch, cab.notch, now_s, now_s)
-    delayed(cab.radio_brake, cab.brake, now_s, now_s)
+    delayed(cab.radio_brake, shown_brake(cab), now_s, now_s)
 
 
 @jit

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from plant_model.formulas import GRAVITY
 from plant_model.kernel.jit import approach, clamp, jit
 from plant_model.kernel.records import Rows
-from plant_model.kernel.state import LEAD, TOP_NOTCH, State
+from plant_model.kernel.state import LEAD, RELEASE, TOP_NOTCH, State
 from plant_model.kernel.tables import EffortRow, Limit, Tables
 from plant_model.kernel.track import limit_index, limit_under_train, mean_grade, total_drag_n
 from plant_model.kernel.traction import notch_effort_n
@@ -15,12 +15,13 @@ KMH = 1 / 3.6
 NOTCH_INTERVAL_S = 3.0
 GRADE_LOOK_S = 8.0
 LIMIT_MARGIN = 2 * KMH  # the driver aims this far below a limit
-HOLD_TOLERANCE = 3 * KMH  # and lets the train run this far above the speed to hold
+HOLD_TOLERANCE = 4 * KMH  # and lets the train run this far above the speed to hold
 SPEED_PER_NOTCH = 1.2 * KMH  # the error in speed that is worth one notch
 QUICKEST_S, SLOWEST_S = 3.0, 30.0  # bounds on the time in which an error is made good
 GENTLEST, FIRMEST = 0.05, 0.15  # bounds on the deceleration that is planned, in m/s²
 DYNAMIC_BRAKE_SHARE = 0.7  # of what it can give, in a plan
-AIR_LOOK_S = 15.0
+AIR_LOOK_S = 7.0  # about the time that a minimum application takes to bite
+LIMIT_LEAD_S = 15.0  # the train is down to a limit this long before it begins
 SHORTFALL_LAG_S = 40.0
 TRUST_LAG_S = 15.0
 
@@ -47,7 +48,8 @@ def train_effort_n(state: State, efforts: Rows[EffortRow], notch: int) -> float:
 
 
 @jit
-def _helpers_effort_n(state: State, efforts: Rows[EffortRow], notch: int) -> float:
+def helpers_effort_n(state: State, efforts: Rows[EffortRow], notch: int) -> float:
+    """The helpers' part of `train_effort_n`."""
     effort_n = 0.0
     for k in range(state.locomotive_count):
         locomotive = state.locomotives[k]
@@ -60,7 +62,8 @@ def _helpers_effort_n(state: State, efforts: Rows[EffortRow], notch: int) -> flo
 def feel_helpers(state: State, efforts: Rows[EffortRow]) -> None:
     """Notice, slowly, by how much the helpers do not match the notch."""
     cab, tick_s = state.cab, state.clock.driver_steps * state.clock.step_s
-    expected_n = missing_n = _helpers_effort_n(state, efforts, cab.notch)
+    notch = cab.notch if cab.brake == RELEASE else min(cab.notch, 0)  # none pulls against the air
+    expected_n = missing_n = helpers_effort_n(state, efforts, notch)
     for k in range(state.locomotive_count):
         if state.locomotives[k].unit != LEAD:
             missing_n -= state.locomotives[k].rail_n
@@ -94,7 +97,7 @@ def look_ahead(state: State, tables: Tables) -> Outlook:
     acceleration = math.copysign(min(abs(error) / settle_s, unwinding), error)
     wanted_n = drag_n + mass_kg * acceleration
     urgency = _urgency(state, tables.limits)
-    helpers_n = -_helpers_effort_n(state, tables.efforts, -TOP_NOTCH)
+    helpers_n = -helpers_effort_n(state, tables.efforts, -TOP_NOTCH)
     runaway = (-drag_n - dynamic_n + cab.braking_doubt * helpers_n) / mass_kg
     return Outlook(speed, target, ceiling, wanted_n, drag_n, runaway, urgency)
 
@@ -116,7 +119,7 @@ def _allowed(state: State, tables: Tables, ahead_s: float, slowing: float) -> fl
         if limit.speed < allowed:
             grade = mean_grade(state, tables.sections, limit.from_m)
             deceleration = clamp(slowing + GRAVITY * min(grade, 0.0), GENTLEST, FIRMEST)
-            room_m = max(limit.from_m - from_m - limit.speed * AIR_LOOK_S, 0.0)
+            room_m = max(limit.from_m - from_m - limit.speed * LIMIT_LEAD_S, 0.0)
             allowed = min(allowed, math.sqrt(limit.speed**2 + 2.0 * deceleration * room_m))
     return allowed
 
@@ -127,6 +130,6 @@ def _urgency(state: State, limits: Rows[Limit]) -> float:
     for index in range(limit_index(limits, head_m) + 1, limit_index(limits, _horizon_m(state)) + 1):
         limit = limits[index]
         if limit.speed < speed:
-            room_m = max(limit.from_m - head_m - speed * 0.5 * AIR_LOOK_S, speed * AIR_LOOK_S)
+            room_m = max(limit.from_m - head_m - speed * AIR_LOOK_S, speed * LIMIT_LEAD_S)
             urgency = max(urgency, (speed**2 - limit.speed**2) / (2.0 * room_m))
     return urgency

@@ -21,7 +21,8 @@ IntColumn = Annotated[Ints, MOST_VEHICLES + 8]
 FlagColumn = Annotated[Flags, MOST_VEHICLES + 8]
 
 UNSET = -99  # a notch or a valve position that is not given
-RELEASE, MINIMUM, FULL_SERVICE, EMERGENCY = range(4)
+# Positions of a brake valve. The driver also has the even steps between the two service ones.
+RELEASE, MINIMUM, FULL_SERVICE, EMERGENCY = NAMED_POSITIONS = 0, 1, 10, 11
 THROUGH, SPLIT, SYNCHRONISED = range(3)
 LEAD, EVERY_HELPER = -1, -2  # where a unit's number is expected
 RUNNING, DURATION, ROUTE_END, STALLED, AT_REST, NON_FINITE = range(6)
@@ -113,7 +114,7 @@ class Air(Record):
     composite: FlagColumn
     brake_n: Column
     last_speed: Column
-    level_pa: Annotated[Floats, 4]  # for each valve position
+    level_pa: Annotated[Floats, EMERGENCY + 1]  # for each valve position
     wave: bool
     arrangement: int
     application_m_per_s: float
@@ -333,6 +334,7 @@ class Totals(Record):
     pull_against_brakes_s: float
     slow_ticks: int
     span_ticks: int
+    fine_cycles: bool
     samples: int
     sample_draft_n: float
     sample_buff_n: float

@@ -49,6 +49,13 @@ def keep_tallies(state: State, logs: Logs) -> None:
 
 
 @jit
+def count_all_cycles(chain: Chain, tallies: Rows[Tally]) -> None:
+    """Give the rainflow counts one more sample, between slow ticks."""
+    for i in range(chain.count - 1):
+        _count_cycles(tallies[i], chain.force_n[i + 1])
+
+
+@jit
 def _bin(place: float, bins: int) -> int:
     """An index that is safe whatever the place, even NaN."""
     if place < 0.0:

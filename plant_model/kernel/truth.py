@@ -1,6 +1,7 @@
 """The plant's true state, now and as a history."""
 
 from plant_model.kernel.brakes import air_brake_n
+from plant_model.kernel.handles import shown_brake
 from plant_model.kernel.jit import jit
 from plant_model.kernel.pipe import pipe_ahead_pa
 from plant_model.kernel.sensors import gauge_zero_n
@@ -14,7 +15,7 @@ def describe_train(state: State, truth: TrainTruth) -> None:
     """Fill in all but the largest forces."""
     truth.time_s = state.clock.now_s
     truth.speed_m_per_s, truth.position_m = state.chain.speed[0], state.chain.head_m
-    truth.lead_notch, truth.lead_brake = state.cab.notch, state.cab.brake
+    truth.lead_notch, truth.lead_brake = state.cab.notch, shown_brake(state.cab)
     truth.lead_effort_n = 0.0
     for k in range(state.locomotive_count):
         if state.locomotives[k].unit == LEAD:

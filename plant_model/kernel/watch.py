@@ -77,7 +77,8 @@ def _watch_speed(state: State, limit: float) -> None:
 
 @jit
 def _under_power(state: State) -> bool:
-    powered = state.cab.notch > 0
+    """A driver who has a speed to hold counts, even one who dares not release the brakes."""
+    powered = state.cab.notch > 0 or (state.cab.holding and state.cab.hold_speed > 0.0)
     for u in range(state.unit_count if state.scripted_helpers else 0):
         powered |= state.units[u].notch > 0
     return powered
