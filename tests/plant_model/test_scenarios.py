@@ -1,0 +1,87 @@
+"""Whole scenarios: published and independent figures, and the real controller in every mode."""
+
+import pytest
+
+from rigs.loop import run_scenario
+from rigs.scenario import load_scenario
+
+TRANSIENTS = [
+    *("coast-through-sag", "start-bunched", "start-distributed", "start-head-end"),
+    *("start-mixed", "start-stretched", "stop-96", "stop-rear-late"),
+]
+MODES = ["autonomous", "assisted", "fixed", "radio", "scripted"]
+
+
+def outcome(file, overrides=None):
+    result = run_scenario(load_scenario(file, overrides))
+    assert [finding.detail for finding in result.findings if not finding.passed] == []
+    assert result.summary["verdict"] == "pass"
+    return result
+
+
+def peak_kn(result):
+    return max(result.summary["peak_draft_kn"], result.summary["peak_buff_kn"])
+
+
+@pytest.mark.parametrize("name", TRANSIENTS)
+def test_a_transient_meets_its_figures_at_the_step_and_at_half_of_it(shared, name):
+    file = shared / "scenarios" / "transients" / f"{name}.toml"
+    halved = outcome(file, {"step_s": 0.0025})
+    assert peak_kn(outcome(file)) == pytest.approx(peak_kn(halved), rel=0.02)
+
+
+@pytest.mark.parametrize("name", ["train-1", pytest.param("train-2", marks=pytest.mark.slow)])
+def test_a_benchmark_train_falls_among_the_published_simulators(shared, name):
+    assert outcome(shared / "scenarios" / "benchmark" / f"{name}.toml").findings
+
+
+def trials_train(mode, permille, approach_m=0, **values):
+    """The signals of a run on one grade. Two underscores in a keyword stand for a dot."""
+    sections = [{"length_m": approach_m, "grade_permille": 0}] if approach_m else []
+    sections += [{"length_m": 9000, "grade_permille": permille}]
+    values = {key.replace("__", "."): value for key, value in values.items()}
+    values |= {"controller.mode": mode, "route.sections": sections}
+    return outcome("trials/climb", values).signals
+
+
+@pytest.mark.parametrize("mode", MODES)
+def test_a_hill_start_does_not_roll_back_in_any_mode(mode):
+    script = [{"at_s": 0, "notch": 8}, {"at_s": 10, "brake": "release"}]
+    script += [{"at_s": 12, "unit": "helper", "notch": 8}] if mode == "scripted" else []
+    start = {"train__speed_kmh": 0, "train__brake": "full-service", "duration_s": 150}
+    signals = trials_train(mode, 12, driver__script=script, **start)
+    for name in ("position_m", "helper_position_m"):
+        position_m = signals[name].values
+        assert position_m.min() > position_m[0] - 0.065
+        assert position_m[-1] > position_m[0] + 10
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("approach_m", [0, 1400])
+@pytest.mark.parametrize("mode", ["autonomous", "radio"])
+def test_twenty_kilometres_an_hour_are_held_down_twenty_per_mille(mode, approach_m):
+    speeds = {"train__speed_kmh": 20, "driver__hold_speed_kmh": 20, "duration_s": 400}
+    signals = trials_train(mode, -20, approach_m, **speeds)
+    assert signals["speed_kmh"].values == pytest.approx(20, abs=5)
+    assert signals["head_pipe_kpa"].values.min() > 380
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+def test_a_radio_command_expires_and_the_present_one_is_obeyed_on_its_return(sign):
+    script = [{"at_s": 0, "notch": 4 * sign}, {"at_s": 30, "notch": 2 * sign}]
+    fault = [{"kind": "radio-loss", "at_s": 20, "until_s": 50}]
+    values = {"driver__script": script, "fault": fault, "duration_s": 70, "train__speed_kmh": 30}
+    time_s, effort_kn = trials_train("radio", 0, **values)["helper_effort_kn"]
+    commanded, lost, back = (sign * effort_kn[time_s.searchsorted(t)] for t in (19, 49, 69))
+    assert commanded > 190
+    assert lost == pytest.approx(0, abs=1)
+    assert back == pytest.approx(commanded / 2, rel=0.05)
+
+
+def test_a_radio_brake_command_expires_too():
+    script = [{"at_s": 0, "notch": 0, "brake": "minimum"}, {"at_s": 30, "brake": "release"}]
+    fault = [{"kind": "radio-loss", "at_s": 20, "until_s": 90}]
+    signals = trials_train("radio", 0, driver__script=script, fault=fault, duration_s=100)
+    time_s, pipe_kpa = signals["tail_pipe_kpa"]
+    assert pipe_kpa[time_s.searchsorted(19)] < 460
+    assert pipe_kpa[time_s.searchsorted(89) :].min() > 505
