@@ -51,7 +51,7 @@ def _run_and_listen(scenario: Scenario, server: Server, pacer: Pacer) -> list[ca
     heard: list[can.Message] = []
     address = {"host": server.host, "port": server.port}
     with (
-        can.Bus("can0", "socketcand", ignore_config=True, **address) as bus,  # type: ignore[arg-type]
+        can.Bus("can0", "socketcand", ignore_config=True, **address) as bus,
         Simulation(scenario, partial(connect_served, server), pacer=pacer, signals=False) as run,
         real_time(),
     ):

@@ -8,7 +8,7 @@ from rigs.results.result import Finding
 from rigs.scenario import Range, Scenario
 from rigs.station.events import RunEvent
 
-FAIL_UNLESS_EXPECTED = ("stall", "parting", "law-failed")
+FAIL_UNLESS_EXPECTED = ("stall", "rolled-away", "parting", "law-failed")
 
 
 def judge_summary(
