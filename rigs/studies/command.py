@@ -290,7 +290,7 @@ def identify(
 
     if (record is None) != (scenario is None):
         raise InputError("identify needs both a record and --scenario, or neither for the example")
-    plain = _load("identify", scenario, options)
+    plain = _load("identify", scenario, options).with_values({"train.slack_range_mm": None})
     return _conduct("identify", plain, options, lambda r: study_identify(r, plain, record, gear))
 
 
@@ -327,4 +327,5 @@ def _conduct(
 ) -> int:
     from rigs.studies.publish import conduct
 
-    return conduct(name, scenario.name, options, body)
+    subject = "example" if scenario.source == f"studies/{name}" else scenario.name
+    return conduct(name, subject, options, body)

@@ -30,7 +30,8 @@ def draw(plot: Plot) -> Any:
         y = np.array(curve.y, dtype=np.float64)
         x, y = thin(curve.x, np.where(y > 0, y, np.nan) if plot.log_y else y)
         if curve.style != "dots":
-            dash = "dashed" if curve.style == "dashed" else "solid"
+            colour_reused = labels.index(curve.label) >= len(PALETTE)
+            dash = "dashed" if curve.style == "dashed" or colour_reused else "solid"
             figure.line(x, y, line_width=1.6, line_dash=dash, **look)
         if curve.style in ("dots", "marked"):
             figure.scatter(x, y, size=6 if len(x) < 100 else 2.5, **look)

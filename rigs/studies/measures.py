@@ -14,9 +14,11 @@ Measured = dict[str, Any]
 MISHAPS = ("stall", "parting")
 
 
-def finished(scenario: Scenario) -> Simulation:
+def finished(scenario: Scenario, *, fine_cycles: bool = False) -> Simulation:
     """A scenario run to its end."""
     with Simulation(scenario, "direct", signals=False) as simulation:
+        if fine_cycles:
+            simulation.plant.count_cycles_finely()
         simulation.advance()
     if simulation.ended == "non-finite":
         raise RigError("the model's state is no longer finite")

@@ -10,7 +10,7 @@ from typing import Any
 from rigs.cli.common import print_json, print_table, tell
 from rigs.errors import InputError
 from rigs.files.writing import write_atomically, write_csv
-from rigs.pages import Block, Heading, Table, Text, write_page
+from rigs.pages import Block, Heading, Link, Table, Text, write_page
 from rigs.results.folder import slug
 from rigs.studies.options import Options
 from rigs.studies.outcome import Outcome, Sheet
@@ -97,16 +97,19 @@ def _blocks(outcome: Outcome) -> Iterator[Block]:
 
     yield Text(outcome.question)
     yield from map(Text, outcome.answers)
-    for sheet in (sheet for sheet in outcome.sheets if sheet.rows):
+    sheets = [sheet for sheet in outcome.sheets if sheet.rows]
+    for sheet in (sheet for sheet in sheets if sheet.printed or sheet.plots):
         yield Heading(sheet.title)
         if sheet.note:
             yield Text(sheet.note)
         yield from map(draw, sheet.plots)
-        most = PAGE_ROWS if sheet.printed else PRINTED_ROWS
-        if sheet.printed or len(sheet.rows) <= most:
-            yield Table(list(map(_heading, sheet.columns)), _cells(sheet, most))
-        if len(sheet.rows) > most:
+        if sheet.printed:
+            yield Table(list(map(_heading, sheet.columns)), _cells(sheet, PAGE_ROWS))
+        if sheet.printed and len(sheet.rows) > PAGE_ROWS:
             yield Text(f"All {len(sheet.rows):,} rows are in {sheet.name}.csv.")
+    yield Heading("Files")
+    files = [[Link(f"{s.name}.csv", f"{s.name}.csv"), s.title, len(s.rows)] for s in sheets]
+    yield Table(["file", "holds", "rows"], files)
 
 
 def _print(outcome: Outcome) -> None:

@@ -104,6 +104,8 @@ class Runner(ExitStack):
     def _make(self, runs: dict[str, Run], doing: str) -> dict[str, Failure]:
         each_s = max(self._size.cpu_s / max(self._size.runs, 1), 1e-3)
         batch_size = max(1, min(int(BATCH_S / each_s), len(runs) // (4 * self._size.workers)))
+        if self._size.workers == 1 and not self._executor:
+            batch_size = 1  # nothing is handed over, so each run is kept as it finishes
         failed: dict[str, Failure] = {}
         with progress_bar() as progress:
             bar = progress.add_task(doing, total=len(runs))

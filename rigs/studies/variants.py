@@ -57,7 +57,8 @@ class Trial:
 
     def _values(self, variant: Values, manoeuvre: Manoeuvre) -> Values:
         try:  # a longer train needs a longer run
-            scenario = self.scenario.with_values(variant | {"route": None})
+            level = {"route": {"rail": self.scenario.route.rail}}
+            scenario = self.scenario.with_values(variant | level)
         except InputError:
             scenario = self.scenario  # the run will be listed as failed, with this cause
         return self.handling.values(scenario, manoeuvre)

@@ -43,6 +43,8 @@ class Valley:
             idle = idle + 1 if self.cost > (1 - LEAST_GAIN) * before else 0
             if idle == 2:
                 return
+            if idle:  # the spans may have been too long for the slopes to hold
+                self._spans /= 3
 
     def slopes(self) -> Floats:
         """The derivatives, indexed [residual, unknown]. Each call turns the axes to suit them."""

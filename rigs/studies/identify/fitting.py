@@ -5,7 +5,8 @@ a wide box under a heavy blur, descends from many of its best points as the blur
 more of the record is let in, and only then frees the lesser figures.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -26,12 +27,14 @@ ALL = tuple(range(len(model.UNKNOWNS)))
 
 SCANNED, SCANS, STARTS, HOPEFULS, FINALISTS = 256, 16, 10, 4, 2
 RUNS = SCANS + STARTS + HOPEFULS + FINALISTS + 2 * len(REPORTED)
-SIMULATIONS = 1500
-# Half the width of the scanned box about the first guess, on the search's scale.
-BOX = np.log([3.0, 4.0, 3.0, 2.0, 1.0, 1.0, 1.0])
+SIMULATIONS = 2000
+# Half the widths of the boxes that are scanned: about the first guess, and about a poor fit.
+WIDE_BOX = np.log([3.0, 4.0, 3.0, 2.0, 1.0, 1.0, 1.0, 1.0])
+NEAR_BOX = np.log([1.4, 1.8, 1.1, 1.9, 1.7, 1.5, 1.0, 1.0])
 FINEST_BLUR_S = 0.05
-SEARCHED_S = 40.0
+WAVES_BLUR_S = 0.3  # keeps the train's waves, but not the ringing of single wagons
 PROBE = 0.2
+MOST_LINGERING = 2.0  # the long-run variance of errors that are little more than noise
 
 
 class Found(NamedTuple):
@@ -40,60 +43,86 @@ class Found(NamedTuple):
 
 
 class Fit(NamedTuple):
-    """The best point, each unknown's standard deviation about it, and the finest misfit."""
+    """The best point, each unknown's standard deviation about it, and the misfit that judged it."""
 
     point: Floats
     deviations: Floats
     misfit: Misfit
 
 
-def fit_record(runner: Runner, scenario: Scenario, problem: Problem) -> Fit:
-    def each(doing: str, steps: Sequence[Callable[[Scenario], Measured]]) -> list[Measured | None]:
-        runs = [Run(f"{doing}, {n}", scenario, step) for n, step in enumerate(steps, 1)]
-        return runner.run(runs, doing)
+@dataclass(frozen=True)
+class Search:
+    runner: Runner
+    scenario: Scenario
+    problem: Problem
 
-    def descend(doing: str, descents: Sequence[Descent]) -> list[Found]:
-        found = [Found(np.array(r["point"]), r["cost"]) for r in each(doing, descents) if r]
-        return sorted(found, key=lambda one: one.cost)
+    def fit(self) -> Fit:
+        onset_s = min(arrival_s(gauge) for gauge in self.problem.gauges)
+        end_s = max(float(gauge.time_s[-1]) for gauge in self.problem.gauges)
+        rough = Stage(0.8, onset_s + 20, (*MAIN, model.STRUCTURE), 5)
+        middling = Stage(WAVES_BLUR_S, onset_s + 20, ALL[: model.FILTER], 6)
+        fine = [Stage(0.15, onset_s + 40, ALL, 6), Stage(FINEST_BLUR_S, end_s, ALL, 8)]
+        guess = model.first_guess(self.scenario.gear[self.problem.gear])
 
-    onset_s, end_s = _onset_s(problem.gauges), max(g.time_s[-1] for g in problem.gauges)
-    early_s, searched_s = onset_s + SEARCHED_S / 2, onset_s + SEARCHED_S
-    rough = Stage(0.8, early_s, (*MAIN, model.STRUCTURE), 5)
-    middling = Stage(0.3, early_s, ALL, 6)
-    fine = [Stage(0.15, searched_s, ALL, 6), Stage(FINEST_BLUR_S, float(end_s), ALL, 8)]
+        found = self._scan(rough, guess, WIDE_BOX)
+        found = self._descend("Descending", [rough], _apart(found, STARTS, 0.3))
+        found = self._descend("Narrowing", [middling], _apart(found, HOPEFULS, 0.1))
+        found = self._descend("Refining", fine, _apart(found, FINALISTS, 0.05))
+        misfit = self.problem.misfit(self.scenario, fine[-1])
+        if _lingering(misfit, found[0].point) > MOST_LINGERING:
+            # Early forces depend on the figures more smoothly than late ones.
+            growing = [Stage(0.1, onset_s + more_s, ALL[: model.FILTER], 5) for more_s in (4, 10)]
+            again = self._scan(growing[0], found[0].point, NEAR_BOX)
+            again = self._descend("Searching again", growing, _apart(again, STARTS, 0.1))
+            found = _best_first(found + self._descend("Refining", fine, _apart(again, 2, 0.03)))
+        if _lingering(misfit, found[0].point) <= MOST_LINGERING:
+            return self._judge(fine[-1], found)
+        # The ringing of single wagons cannot be matched, and its chance minima would mislead.
+        waves = Stage(WAVES_BLUR_S, end_s, ALL, 6)
+        return self._judge(waves, self._descend("Refining", [waves], _apart(found, 4, 0.03)))
 
-    batches = np.split(_box(model.first_guess(scenario.gear[problem.gear])), SCANS)
-    scans = each("Scanning", [Scan(problem, rough, batch.tolist()) for batch in batches])
-    scanned = [
-        Found(point, cost)
-        for batch, scan in zip(batches, scans, strict=True)
-        for point, cost in zip(batch, scan["costs"] if scan else (), strict=False)
-    ]
-    starts = _apart(sorted(scanned, key=lambda one: one.cost), STARTS, 0.3)
-    valleys = descend("Descending", [Descent(problem, [rough], start) for start in starts])
-    starts = _apart(valleys, HOPEFULS, 0.1)
-    valleys = descend("Narrowing", [Descent(problem, [middling], start) for start in starts])
-    finalists = _apart(valleys, FINALISTS, 0.05)
-    found = descend("Refining", [Descent(problem, fine, start) for start in finalists])
-    misfit = problem.misfit(scenario, fine[-1])
-    for _ in range(3):
-        best = found[0]
-        covariance, worth = _covariance(misfit, best.point)
-        probes = descend("Probing", _probes(problem, fine[-1], best.point, covariance))
-        found = sorted([*found, *probes], key=lambda one: one.cost)
-        if found[0].cost > best.cost - 4 * worth:
-            break
-        # A probe found a deeper valley.
-        found = descend("Refining", [Descent(problem, fine, found[0].point.tolist())]) + found
-        found.sort(key=lambda one: one.cost)
-    else:
-        best = found[0]
-    return Fit(best.point, _deviations(best, found, covariance, worth), misfit)
+    def _judge(self, stage: Stage, found: list[Found]) -> Fit:
+        """Probe about the best point, and move on if a probe finds a deeper valley."""
+        misfit = self.problem.misfit(self.scenario, stage)
+        for _ in range(2):
+            best = found[0]
+            worth = _lingering(misfit, best.point)
+            covariance = _covariance(misfit, best.point, worth)
+            probes = _probes(self.problem, stage, best.point, covariance)
+            found = _best_first(found + self._found("Probing", probes))
+            if found[0].cost > best.cost - 4 * worth:
+                break
+            found = _best_first(found + self._descend("Refining", [stage], _apart(found, 1, 0)))
+            best = found[0]
+        return Fit(best.point, _deviations(best, found, covariance, worth), misfit)
+
+    def _scan(self, stage: Stage, centre: Floats, box: Floats) -> list[Found]:
+        """The centre, and points spread evenly over a box about it."""
+        spread = 2 * qmc.Sobol(len(centre), seed=1).random(SCANNED) - 1
+        spread[0] = 0
+        batches = np.split(np.clip(centre + box * spread, model.LOWEST, model.HIGHEST), SCANS)
+        scans = self._run("Scanning", [Scan(self.problem, stage, b.tolist()) for b in batches])
+        pairs = zip(batches, scans, strict=True)
+        return _best_first(
+            Found(point, cost)
+            for batch, scan in pairs
+            for point, cost in zip(batch, scan["costs"] if scan else (), strict=False)
+        )
+
+    def _descend(self, doing: str, stages: list[Stage], starts: list[list[float]]) -> list[Found]:
+        return self._found(doing, [Descent(self.problem, stages, start) for start in starts])
+
+    def _found(self, doing: str, descents: Sequence[Descent]) -> list[Found]:
+        results = filter(None, self._run(doing, descents))
+        return _best_first(Found(np.array(result["point"]), result["cost"]) for result in results)
+
+    def _run(self, doing: str, steps: Sequence[Scan | Descent]) -> list[Measured | None]:
+        runs = [Run(f"{doing}, {n}", self.scenario, step) for n, step in enumerate(steps, 1)]
+        return self.runner.run(runs, doing)
 
 
-def _onset_s(gauges: list[Gauge]) -> float:
-    """When the first gauge first feels the manoeuvre."""
-    return min(float(arrival_s(gauge)) for gauge in gauges)
+def _best_first(found: Iterable[Found]) -> list[Found]:
+    return sorted(found, key=lambda one: one.cost)
 
 
 def arrival_s(gauge: Gauge) -> float:
@@ -102,33 +131,25 @@ def arrival_s(gauge: Gauge) -> float:
     return float(gauge.time_s[np.argmax(change >= np.percentile(change, 99) / 3)])
 
 
-def _box(guess: Floats) -> Floats:
-    """The first guess, and points spread evenly about it."""
-    spread = 2 * qmc.Sobol(len(guess), seed=1).random(SCANNED) - 1
-    spread[0] = 0
-    return np.asarray(np.clip(guess + BOX * spread, model.LOWEST, model.HIGHEST))
-
-
 def _apart(found: Sequence[Found], count: int, distance: float) -> list[list[float]]:
-    """The first points that are not close to an earlier one in the main figures."""
+    """The first points that are not close to an earlier one in the reported figures."""
     kept: list[Floats] = []
     for point, _ in found:
-        if all(np.abs(point - other)[list(MAIN)].max() > distance for other in kept):
+        if all(np.abs(point - other)[list(REPORTED)].max() > distance for other in kept):
             kept.append(point)
     return [point.tolist() for point in kept[:count]]
 
 
-def _covariance(misfit: Misfit, point: Floats) -> tuple[Floats, float]:
-    """The linearised covariance, and the rise in cost that one standard deviation is worth.
+def _lingering(misfit: Misfit, point: Floats) -> float:
+    """The rise in cost that one standard deviation is worth: 1 if the errors are only noise."""
+    return max(float(np.mean([_long_run_variance(e) for e, _ in misfit.compare(point)])), 1.0)
 
-    Errors that linger from one sample to the next are fewer than they look, and raise both.
-    """
-    errors = [errors for errors, _ in misfit.compare(point)]
-    worth = max(float(np.mean([_long_run_variance(each) for each in errors])), 1.0)
+
+def _covariance(misfit: Misfit, point: Floats, worth: float) -> Floats:
     valley = Valley(misfit, point, ALL)
     for _ in range(3):  # the first two find the valley's axes
         jacobian = valley.slopes()[: -len(ALL)]
-    return np.linalg.inv(jacobian.T @ jacobian / worth + np.diag(model.DOUBTS**-2)), worth
+    return np.linalg.inv(jacobian.T @ jacobian / worth + np.diag(model.DOUBTS**-2))
 
 
 def _long_run_variance(errors: Floats) -> float:

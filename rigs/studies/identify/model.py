@@ -32,10 +32,11 @@ UNKNOWNS = (
     Unknown("structure_mn_per_m", 0.0, 5.0, 1000.0, 0.7),
     Unknown("preload_kn", 150.0, 0.0, 600.0, 0.5),
     Unknown("damping_kn_s_per_m", 50.0, 0.0, 3000.0, 0.7),
-    # How late the record's clock, or its gauges' filter, runs.
+    # Of the record, not the gear: how late its clock runs, and its gauges' time constant.
     Unknown("lag_s", 10.0, -3.0, 3.0, 0.05),
+    Unknown("filter_s", 0.1, 0.0, 0.5, 0.5),
 )
-LOADING, UNLOADING, SLACK, STRUCTURE, PRELOAD, DAMPING, LAG = range(len(UNKNOWNS))
+LOADING, UNLOADING, SLACK, STRUCTURE, PRELOAD, DAMPING, LAG, FILTER = range(len(UNKNOWNS))
 FLOORS = np.array([unknown.floor for unknown in UNKNOWNS])
 DOUBTS = np.array([unknown.doubt for unknown in UNKNOWNS])
 # A second of lag is a tenth on its scale, but does more than a tenth of any figure.
@@ -48,7 +49,7 @@ def first_guess(gear: Gear) -> Floats:
     """A gear as a point of the search. A curve's stiffness is its force at full travel over it."""
     travel_mm, loading_kn, unloading_kn = gear.points()[-1]
     stiffnesses = [loading_kn / travel_mm, unloading_kn / travel_mm]
-    rest = [gear.slack_mm, gear.structure_mn_per_m, gear.preload_kn, gear.damping_kn_s_per_m, 0]
+    rest = [gear.slack_mm, gear.structure_mn_per_m, gear.preload_kn, gear.damping_kn_s_per_m, 0, 0]
     return np.clip(np.log(np.add(FLOORS, stiffnesses + rest)), LOWEST, HIGHEST)
 
 
@@ -63,7 +64,7 @@ def figures_at(point: Floats) -> dict[str, float]:
 def gear_at(gear: Gear, point: Floats) -> dict[str, Any]:
     """The `gear` table at a point. A curve keeps its shape, and is scaled."""
     figures = figures_at(point)
-    del figures["lag_s"]
+    del figures["lag_s"], figures["filter_s"]
     table = gear.model_dump(exclude_none=True) | figures
     if gear.curve:
         points = gear.points()
@@ -94,11 +95,18 @@ class Model:
         self._last: tuple[bytes, Floats, dict[int, Floats]] | None = None
 
     def forces_kn(self, point: Floats, connection: int, time_s: Floats) -> Floats:
-        """What a perfect gauge would have shown at these times."""
+        """What a gauge with no noise would have shown at these times."""
         if self._last is None or self._last[0] != point[:LAG].tobytes():
             scenario = self._scenario.with_values({self._key: gear_at(self._gear, point)})
             history = finished(scenario).plant.history()
             self._last = point[:LAG].tobytes(), history.time_s, history.watched
         _, own_s, watched = self._last
-        lag_s = np.exp(point[LAG]) - FLOORS[LAG]
-        return np.asarray(np.interp(time_s - lag_s, own_s, watched[connection]) / 1e3)
+        lag_s, filter_s = np.exp(point[LAG:]) - FLOORS[LAG:]
+        force_n = _smoothed(watched[connection], max(filter_s, 0.0) / own_s[1])
+        return np.asarray(np.interp(time_s - lag_s, own_s, force_n) / 1e3)
+
+
+def _smoothed(values: Floats, samples: float) -> Floats:
+    """Through a first-order lag whose mean delay is so many samples."""
+    weights = (samples / (1 + samples)) ** np.arange(int(8 * samples) + 2)
+    return np.convolve(values, weights / weights.sum())[: len(values)]

@@ -12,8 +12,8 @@ from rigs.files.writing import write_csv
 from rigs.scenario import Scenario, load_scenario
 from rigs.scenario.to_plant import plant_vehicles
 from rigs.studies.identify import fitting, model
-from rigs.studies.identify.fitting import Fit, arrival_s, fit_record
-from rigs.studies.identify.misfit import noise_kn
+from rigs.studies.identify.fitting import WAVES_BLUR_S, Fit, Search, arrival_s
+from rigs.studies.identify.misfit import Channel, noise_kn
 from rigs.studies.identify.record import Floats, Gauge, read_record
 from rigs.studies.identify.search import Problem
 from rigs.studies.measures import finished
@@ -22,7 +22,9 @@ from rigs.studies.runner import Runner
 from rigs.studies.trains import gears_in_use
 
 SIGMAS = 2.0
-WIDEST = 0.25  # the half-width of an interval, on the search's scale, that still determines
+WIDEST = 0.25  # the uncertainty, over the value, that still determines a figure
+# A figure under these, which may well be zero, is judged as if it were so large.
+SMALL = {"unloading_mn_per_m": 0.4, "slack_mm": 8.0, "preload_kn": 60.0}
 MOST_UNEXPLAINED = 0.35
 LONGEST_S = 3600.0
 EXAMPLE_TRUTH = "studies/identify-truth"
@@ -42,11 +44,11 @@ def study_identify(
     if end_s > LONGEST_S:
         cause = f"runs to {end_s:,.0f} s; count it from the scenario's start, for an hour at most"
         raise InputError.at(record or "", "time_s", cause)
-    typical = scenario.with_values({"duration_s": min(end_s + 0.5, 10 + end_s / 2)})
+    typical = scenario.with_values({"duration_s": end_s + 0.5})
     runner.announce((fitting.RUNS, typical), repeats=fitting.SIMULATIONS / fitting.RUNS)
     if record is None:
         _write_record(runner.journal.path.with_name("record.csv"), gauges)
-    fit = fit_record(runner, scenario, Problem(gauges, gear))
+    fit = Search(runner, scenario, Problem(gauges, gear)).fit()
     traces = [_trace(fit, gauge, index) for index, gauge in enumerate(gauges)]
     checks = [row for row, _ in traces]
     explained = all(row["unexplained_share"] <= MOST_UNEXPLAINED for row in checks)
@@ -58,7 +60,7 @@ def study_identify(
         "uncertainty": {row["figure"]: row["uncertainty"] for row in rows},
         "undetermined": [row["figure"] for row in rows if not row["determined"]],
         "front_m_per_s": _front_speed(scenario, gauges, checks),
-        "lag_s": model.figures_at(fit.point)["lag_s"],
+        **{name: model.figures_at(fit.point)[name] for name in ("lag_s", "filter_s")},
     }
     plots = [_plot(gauge, values) for gauge, (_, values) in zip(gauges, traces, strict=True)]
     samples = [
@@ -70,7 +72,7 @@ def study_identify(
         "Which gear figures explain the record?",
         _answers(known, figures, checks, example=record is None),
         [
-            Sheet("figures", f"The gear {gear}", rows, _NOTE),
+            Sheet("figures", f"Gear: {gear}", rows, _NOTE),
             Sheet("gauges", "The fit against the record", checks, plots=plots),
             Sheet("fit", "Every sample", samples, printed=False, in_json=False),
         ],
@@ -104,14 +106,14 @@ def _write_record(path: Path, gauges: list[Gauge]) -> None:
 
 def _trace(fit: Fit, gauge: Gauge, index: int) -> tuple[Row, Floats]:
     """How well one gauge is explained, and what the fit says that it should have shown."""
-    channel = fit.misfit.channels[index]
+    waves = Channel(gauge, WAVES_BLUR_S, math.inf, 1.0)
     zero_kn, gain = fit.misfit.compare(fit.point)[index][1]
     values = zero_kn + gain * fit.misfit.model.forces_kn(fit.point, gauge.connection, gauge.time_s)
     return {
         "connection": gauge.connection,
         "noise_kn": noise_kn(gauge),
         "rms_error_kn": float(np.sqrt(np.mean((values - gauge.force_kn) ** 2))),
-        "unexplained_share": channel.unexplained_share(values),
+        "unexplained_share": waves.unexplained_share(values),
         "zero_kn": zero_kn,
         "gain": gain,
     }, values
@@ -120,12 +122,13 @@ def _trace(fit: Fit, gauge: Gauge, index: int) -> tuple[Row, Floats]:
 def _figure(fit: Fit, index: int, explained: bool) -> Row:
     unknown, width = model.UNKNOWNS[index], SIGMAS * float(fit.deviations[index])
     value = model.figures_at(fit.point)[unknown.name]
-    determined = explained and width <= WIDEST
+    uncertainty = (value + unknown.floor) * math.sinh(width)
+    determined = explained and uncertainty <= WIDEST * max(value, SMALL.get(unknown.name, 0.0))
     return {
         "figure": unknown.name,
         "first_guess": float(f"{model.figures_at(fit.misfit.guess)[unknown.name]:.6g}"),
         "value": value if determined else None,
-        "uncertainty": (value + unknown.floor) * math.sinh(width) if determined else None,
+        "uncertainty": uncertainty if determined else None,
         "determined": determined,
     }
 
@@ -174,7 +177,7 @@ def _answers(known: dict[str, Row], figures: Row, checks: list[Row], example: bo
             "Check the train, its slack, the script, the record's clock, and that tension is "
             "positive; or give a nearer first guess."
         ]
-    found = [f"{name} = {r['value']:.4g} ± {r['uncertainty']:.2g}" for name, r in known.items()]
+    found = [f"{name} = {r['value']:.3g} ± {r['uncertainty']:.2g}" for name, r in known.items()]
     answers = [f"The record gives {', '.join(found)}."] if found else []
     if figures["undetermined"]:
         answers.append(f"The record cannot determine {', '.join(figures['undetermined'])}.")

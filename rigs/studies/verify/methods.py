@@ -117,8 +117,9 @@ def method_sheets(runner: Runner, runs: list[Run]) -> tuple[Sheet, Sheet]:
     )
     shoe_note = (
         "An emergency stop of 96 stretched wagons. The exact way takes the friction from each "
-        "shoe's force and speed at every step, as the plant does. Both shortcuts take it at the "
-        "full force, with the speed's factor at its mean over the stop, or at 1."
+        "shoe's force and speed at every step; the plant does so every 0.1 s. "
+        "Both shortcuts take it at the full force, "
+        "with the speed's factor at its mean over the stop, or at 1."
     )
     shoe_plots = [
         Plot(title, "Speed before the stop, km/h", label, curves_by("way", shoes, "speed_kmh", key))
