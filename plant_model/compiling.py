@@ -19,21 +19,6 @@ from typing import Any, NamedTuple
 
 from platformdirs import user_cache_path
 
-from plant_model.kernel.records import Record, layout
-from plant_model.kernel.state import State
-from plant_model.kernel.tables import (
-    EffortRow,
-    GearPiece,
-    Limit,
-    Logs,
-    ScriptLine,
-    Section,
-    Tables,
-    Tally,
-    TrainTruth,
-    UnitTruth,
-)
-
 FINISHED = "finished"
 KEPT_KERNELS = 16
 
@@ -90,7 +75,7 @@ def _compile(folder: Path | None) -> tuple[Kernel, list[Any]]:
     """The entries, and the dispatchers that keep their code alive."""
     import numba
 
-    from plant_model.kernel import entries
+    from plant_model.kernel import entries, numba_types
     from plant_model.kernel.jit import OPTIONS
 
     users_folder, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder or "")
@@ -99,28 +84,8 @@ def _compile(folder: Path | None) -> tuple[Kernel, list[Any]]:
         dispatchers = [compiler(getattr(entries, name)) for name in Kernel._fields]
     finally:
         numba.config.CACHE_DIR = users_folder
-    signatures = _signatures()
+    signatures = numba_types.signatures()
     return Kernel(*(each.compile(signatures[each.__name__]) for each in dispatchers)), dispatchers
-
-
-def _signatures() -> dict[str, tuple[Any, ...]]:
-    from numba import boolean, float64, from_dtype, int64, types
-
-    def rows(record: type[Record]) -> Any:
-        return from_dtype(layout(record))[::1]
-
-    plants, grid = rows(State), float64[:, ::1]
-    tables = [rows(each) for each in (Section, Limit, ScriptLine, EffortRow, GearPiece)]
-    logs = [rows(Tally), grid, grid, rows(TrainTruth), rows(UnitTruth), int64[::1], grid]
-    return {
-        "advance": (plants, types.NamedTuple(tables, Tables), types.NamedTuple(logs, Logs), int64),
-        "measure": (plants, int64, float64[::1]),
-        "command": (plants, int64, float64, int64, boolean, int64),
-        "order": (plants, rows(ScriptLine)),
-        "part": (plants, int64),
-        "describe": (plants, rows(TrainTruth), rows(UnitTruth)),
-        "close": (rows(Tally),),
-    }
 
 
 def _sources_key() -> str:

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import TypeVar, cast
 
-from numba import njit
+from numba.extending import register_jitable
 
 from plant_model.kernel.state import DELAY_SLOTS, EVENT_SLOTS, Delay, State
 
@@ -16,13 +16,13 @@ NEGLIGIBLE = 1e-7
 
 
 def jit(function: F) -> F:
-    """Compile a function that only compiled code calls."""
-    return cast(F, njit(no_cpython_wrapper=True, fastmath=False, **OPTIONS)(function))
+    """Let compiled code call a function. Unlike `njit`, this makes no copy for each constant."""
+    return cast(F, register_jitable(fastmath=False, **OPTIONS)(function))
 
 
 def jit_vectorised(function: F) -> F:
     """As `jit`, for a branch-free loop whose arithmetic may be reordered."""
-    return cast(F, njit(no_cpython_wrapper=True, fastmath=True, **OPTIONS)(function))
+    return cast(F, register_jitable(fastmath=True, **OPTIONS)(function))
 
 
 @jit_vectorised
