@@ -85,7 +85,7 @@ TABLE: dict[str, Row] = {
         "one of them may have drifted, or be reversed.",
         "The helper idles until it can tell which."),
     "gauges-lost": Row(29, "fault", STOP,
-        "No strain gauge that the helper could drive by is left.", IDLES),
+        "Both strain gauges have failed.", IDLES),
     "gauges-stale": Row(30, "warning", STOP,
         "The link brings no fresh, valid Couplers frames from the strain gauges.", IDLES),
 

@@ -159,5 +159,4 @@ class GaugeCheck:
         if not self._undecided:
             self._alarms.end("gauges-disagree")
             self._alarms.end("direction-in-doubt")
-        lost = [end in self._faults for end in ENDS if self._coupled[end]]
-        self._alarms.hold("gauges-lost", bool(lost) and all(lost))
+        self._alarms.hold("gauges-lost", len(self._faults) == len(ENDS))

@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable
 from typing import NamedTuple
 
+from plant_model.faults import fault_value
 from rigs.results.result import Finding
 from rigs.results.rule_watch import Look, Watch, silences
 from rigs.scenario import Fault, Scenario
@@ -11,7 +12,6 @@ from rigs.station.events import RunEvent
 
 DRIFT_LIMIT_N = 200e3
 GAUGE_ERROR_N = 150e3
-DEFAULT_JUMP_M = 500.0
 
 
 class Sign(NamedTuple):
@@ -26,18 +26,18 @@ class Sign(NamedTuple):
     shows: Callable[[Fault, Look, Scenario], bool]
 
 
-def _gauge_error_n(fault: Fault, look: Look) -> float:
-    end = fault.target
-    truth_n = look.truth[f"{end}_force_n"] + look.truth[f"{end}_zero_n"]
-    return abs(look.measured[f"{end}_force"] - truth_n)
+def _value(fault: Fault) -> float:
+    return fault_value(fault.kind, fault.si_value)
 
 
 def _gauge_is_wrong(fault: Fault, look: Look, scenario: Scenario) -> bool:
-    return scenario.controller.mode != "radio" and _gauge_error_n(fault, look) > GAUGE_ERROR_N
+    error_n = look.measured[f"{fault.target}_force"] - look.truth[f"{fault.target}_force_n"]
+    return scenario.controller.mode != "radio" and abs(error_n) > GAUGE_ERROR_N
 
 
 def _gauge_has_drifted(fault: Fault, look: Look, scenario: Scenario) -> bool:
-    return scenario.controller.mode != "radio" and _gauge_error_n(fault, look) > DRIFT_LIMIT_N
+    drift_n = abs(_value(fault)) * (look.time_s - fault.at_s)
+    return scenario.controller.mode != "radio" and drift_n >= DRIFT_LIMIT_N
 
 
 def _tacho_is_wrong(fault: Fault, look: Look, scenario: Scenario) -> bool:
@@ -54,8 +54,7 @@ def _uses_fix(fault: Fault, look: Look, scenario: Scenario) -> bool:
 
 
 def _fix_is_wrong(fault: Fault, look: Look, scenario: Scenario) -> bool:
-    jump_m = DEFAULT_JUMP_M if fault.value is None else fault.value
-    return _uses_fix(fault, look, scenario) and abs(jump_m) >= 150
+    return _uses_fix(fault, look, scenario) and abs(_value(fault)) >= 150
 
 
 def _uses_radio(fault: Fault, look: Look, scenario: Scenario) -> bool:
@@ -78,7 +77,7 @@ def _is_asked_to_pull(fault: Fault, look: Look, scenario: Scenario) -> bool:
 
 
 def _falls_short(fault: Fault, look: Look, scenario: Scenario) -> bool:
-    return (fault.value or 0.0) <= 0.7 and look.demand_n > 4 * look.idle_n
+    return _value(fault) <= 0.7 and look.demand_n > 4 * look.idle_n
 
 
 def _slips(fault: Fault, look: Look, scenario: Scenario) -> bool:
@@ -94,10 +93,13 @@ def _pipe_is_down(fault: Fault, look: Look, scenario: Scenario) -> bool:
 
 def _drags_behind(fault: Fault, look: Look, scenario: Scenario) -> bool:
     """Brakes can be felt only behind the helper, on the move, and where a map rules out a hill."""
-    first = scenario.helper_units()[fault.helper - 1].stop + 1
-    behind = isinstance(fault.target, int) and fault.target >= first and (fault.value or 0) >= 8
+    first = scenario.helper_units()[-1].stop + 1
+    behind = isinstance(fault.target, int) and fault.target >= first and _value(fault) >= 8
     released = look.train["lead_brake"] == 0
-    felt = scenario.controller.map and scenario.controller.mode in ("autonomous", "assisted")
+    last = fault.helper == len(scenario.helper_units())
+    felt = (
+        last and scenario.controller.map and scenario.controller.mode in ("autonomous", "assisted")
+    )
     return behind and felt and released and look.truth["speed_m_per_s"] > 2
 
 

@@ -97,9 +97,17 @@ def test_radio_mode_needs_no_gauge():
     assert last(result, "effort_kn") == pytest.approx(300, abs=5)
 
 
-def test_a_tail_helper_needs_its_front_gauge_and_not_its_rear_one():
-    for end, state in (("rear", State.DEGRADED), ("front", State.SAFE)):
-        assert last(drive(fault("gauge-dead", end), signals=True, **TAIL), "state") == state
+@pytest.mark.parametrize(
+    ("kind", "end"), [("drift", "rear"), ("drift", "front"), ("dead", "front")]
+)
+def test_a_tail_helper_names_its_gauge_and_carries_on(kind, end):
+    result = drive(
+        fault(f"gauge-{kind}", end, 20 if kind == "drift" else None), signals=True, **TAIL
+    )
+    assert (list(raised(result)), last(result, "state")) == (
+        [f"{end}-gauge-{kind}"],
+        State.DEGRADED,
+    )
 
 
 @pytest.mark.parametrize(

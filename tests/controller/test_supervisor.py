@@ -38,7 +38,18 @@ def test_what_has_not_been_said_is_taken_to_be_unsafe(known):
 def test_a_train_is_taken_to_stand_with_its_lead_idle_and_its_helper_giving_nothing():
     ready = Situation(inputs_valid=True, enabled=True)
     assert pulling().effort(1e5, ready, STEP) == 0
-    assert pulling().effort(1e5, replace(SOUND, pipe=Pipe.APPLIED), 0.0) == 0
+    for effort in (1e5, -1e5):
+        assert pulling(effort).effort(effort, replace(SOUND, reaction=Reaction.STOP), 0.0) == 0
+
+
+@pytest.mark.parametrize("upset", ["invalid", "stalled"])
+def test_the_inputs_prove_themselves_again_after_an_upset(upset):
+    supervisor = pulling()
+    if upset == "stalled":
+        supervisor.start_again()
+    else:
+        assert supervisor.effort(1e5, replace(SOUND, inputs_valid=False), STEP) == 0
+    assert [supervisor.effort(1e5, SOUND, 0.05) for _ in range(2)] == [0, 1e5]
 
 
 @pytest.mark.parametrize("effort", [1e5, -1e5])
