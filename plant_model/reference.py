@@ -5,8 +5,8 @@ curves, efforts that rise with a lag, and an emergency brake that travels as a w
 """
 
 import math
-from collections.abc import Sequence
-from typing import NamedTuple
+from collections.abc import Callable, Sequence
+from typing import NamedTuple, TypeVar, cast
 
 import numpy as np
 from numba import njit
@@ -17,13 +17,19 @@ from plant_model.setup import PlantSetup
 from plant_model.stock import Vehicle
 
 Floats = NDArray[np.float64]
+Function = TypeVar("Function", bound=Callable[..., object])
 
 EULER, TAYLOR, RK2, RK4 = METHODS = ("semi-implicit Euler", "second-order Taylor", "RK2", "RK4")
 EXACT, MEAN_SPEED, NO_SPEED = SHOE_WAYS = ("exact", "mean speed factor", "speed factor at 1")
 EVALUATIONS_PER_STEP = {EULER: 1, TAYLOR: 2, RK2: 2, RK4: 4}
 
-_force_factor = njit(formulas.shoe_force_factor)
-_speed_factor = njit(formulas.shoe_speed_factor)
+
+def _compiled(function: Function) -> Function:
+    return cast(Function, njit(function))
+
+
+_force_factor = _compiled(formulas.shoe_force_factor)
+_speed_factor = _compiled(formulas.shoe_speed_factor)
 
 
 class Peaks(NamedTuple):
@@ -114,7 +120,7 @@ def _run(setup: PlantSetup, chain: _Chain, shoes: _Shoes, method: str, step_s: f
     return Peaks(draft, buff, float(state[0, 0]))
 
 
-@njit
+@_compiled
 def _connection(chain: _Chain, stretch: float, rate: float, stuck: float) -> tuple[float, float]:
     """The elastic force and the whole force, given the elastic force of a gear that stuck."""
     x = abs(stretch) - chain.slack / 2
@@ -129,7 +135,7 @@ def _connection(chain: _Chain, stretch: float, rate: float, stuck: float) -> tup
     return sign * elastic, sign * min(max(elastic + sign * chain.damping * rate, lower), upper)
 
 
-@njit
+@_compiled
 def _rates(chain: _Chain, time: float, state: Floats, memory: Floats, seen: Floats) -> Floats:
     """Speeds and accelerations. `memory` holds each gear's stretch and elastic force at the last
     whole step; `seen` gets those at this state, and the whole force."""
@@ -149,7 +155,7 @@ def _rates(chain: _Chain, time: float, state: Floats, memory: Floats, seen: Floa
     return rates
 
 
-@njit
+@_compiled
 def _moved(state: Floats, rates: Floats, span: float) -> Floats:
     moved = np.empty_like(state)
     for i in range(state.shape[1]):
@@ -158,7 +164,7 @@ def _moved(state: Floats, rates: Floats, span: float) -> Floats:
     return moved
 
 
-@njit
+@_compiled
 def _step(
     chain: _Chain, method: int, time: float, step: float, state: Floats, memory: Floats
 ) -> Floats:
@@ -181,7 +187,7 @@ def _step(
     return _moved(_moved(state, third, step / 3), fourth, step / 6)
 
 
-@njit
+@_compiled
 def _brake(chain: _Chain, shoes: _Shoes, time: float, step: float, state: Floats) -> None:
     for i in range(len(chain.mass)):
         rise = 1.0 - math.exp(-shoes.fill * max(time - shoes.delay[i], 0.0))
@@ -197,7 +203,7 @@ def _brake(chain: _Chain, shoes: _Shoes, time: float, step: float, state: Floats
         state[0, i] -= lost * step
 
 
-@njit
+@_compiled
 def _integrate(
     chain: _Chain, shoes: _Shoes, initial: Floats, method: int, step: float, steps: int
 ) -> tuple[Floats, Floats]:

@@ -36,7 +36,7 @@ def _values(key: str, text: str) -> Sequence[Any]:
         steps = (last - first) / step + 1e-9 if step else -1
         if not 0 <= steps < MOST_RUNS:
             cause = f"FIRST:LAST:STEP must reach LAST in at most {MOST_RUNS:,} steps"
-            raise InputError(f"--vary {key}={text}: {cause}, and this takes {steps:,.0f}")
+            raise InputError(f"--vary {key}={text}: {cause}, and this takes {steps:.3g}")
         if first.is_integer() and step.is_integer():
             return range(int(first), int(first + (int(steps) + 1) * step), int(step))
         return [float(f"{first + index * step:.12g}") for index in range(int(steps) + 1)]

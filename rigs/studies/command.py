@@ -213,7 +213,7 @@ def gear(
     """
     from rigs.studies.gear import Candidates, study_gear
 
-    trial = _trial(_load("gear", scenario, options), handling, manoeuvres or ["start", "stop"])
+    trial = _trial(_load("gear", scenario, options), handling, manoeuvres, route=False)
     candidates = Candidates(gears, stiffnesses, absorbed, impacts_kmh)
     return _conduct("gear", trial.scenario, options, lambda r: study_gear(r, trial, candidates))
 
@@ -315,11 +315,13 @@ def _load(name: str, source: str | None, options: Options) -> Scenario:
     return scenario.with_values(dict.fromkeys(unwanted))
 
 
-def _trial(scenario: Scenario, handling: Handling, asked: list[Manoeuvre] | None) -> "Trial":
+def _trial(
+    scenario: Scenario, handling: Handling, asked: list[Manoeuvre] | None, route: bool = True
+) -> "Trial":
     from rigs.studies.variants import Trial
 
     # A fault names a helper or a connection, which another make-up may not have.
-    return Trial(scenario.with_values({"fault": None}), handling, chosen(scenario, asked))
+    return Trial(scenario.with_values({"fault": None}), handling, chosen(scenario, asked, route))
 
 
 def _conduct(

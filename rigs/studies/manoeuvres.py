@@ -6,6 +6,7 @@ from typing import Annotated, Any, Literal
 
 from cyclopts import Parameter
 
+from rigs.errors import InputError
 from rigs.scenario import Scenario
 from rigs.scenario.train import Slack
 from rigs.studies.options import bounded
@@ -49,12 +50,21 @@ class Handling:
         return self.start(scenario) if manoeuvre == "start" else self.stop(scenario)
 
 
-def chosen(scenario: Scenario, asked: Sequence[Manoeuvre] | None) -> list[Manoeuvre]:
-    """Those asked for; else the start, the stop, and the scenario's route if it has one."""
-    if asked:
-        return list(dict.fromkeys(asked))
-    has_route = scenario.route.sections or scenario.route.survey
-    return ["start", "stop", "route"] if has_route else ["start", "stop"]
+def is_braked(scenario: Scenario) -> bool:
+    """Whether the train can make a stop at all."""
+    return any(vehicle.brake for vehicle in scenario.vehicles())
+
+
+def chosen(scenario: Scenario, asked: Sequence[Manoeuvre] | None, route: bool) -> list[Manoeuvre]:
+    """Those asked for; else the start, the stop if there are brakes, and perhaps the route."""
+    if asked and "stop" in asked and not is_braked(scenario):
+        raise InputError.at(scenario.source, "stock", "no vehicle has a brake to make a stop with")
+    applies: dict[Manoeuvre, object] = {
+        "start": True,
+        "stop": is_braked(scenario),
+        "route": route and (scenario.route.sections or scenario.route.survey),
+    }
+    return list(dict.fromkeys(asked or (name for name in applies if applies[name])))
 
 
 def _on_the_level(scenario: Scenario, move: Values, delay_s: float | None, more_s: float) -> Values:

@@ -8,7 +8,6 @@ from pathlib import Path
 from typing import Any
 
 from rigs.cli.common import print_json, print_table, tell
-from rigs.errors import InputError
 from rigs.files.writing import write_atomically, write_csv
 from rigs.pages import Block, Heading, Link, Table, Text, write_page
 from rigs.results.folder import slug
@@ -32,8 +31,6 @@ _UNITS = {
 def conduct(name: str, subject: str, options: Options, study: Callable[[Runner], Outcome]) -> int:
     """Run a study and return the exit code: 1 if a run or one of its checks failed."""
     folder = options.out or Path("runs", f"study-{name}-{slug(subject)}")
-    if folder.exists() and not folder.is_dir():
-        raise InputError.at(folder, None, "is not a folder; give another --out")
     try:
         with Runner(options, folder) as runner:
             outcome = study(runner)

@@ -59,6 +59,7 @@ class Runner(ExitStack):
         self.journal = Journal(folder / "finished-runs.jsonl")
         self.failures: list[Failure] = []
         self.count = 0
+        self._from_before = set(self.journal.finished)
         self._executor: Executor | None = None
         self._size = Size(1, 0.0, 1)
 
@@ -76,17 +77,20 @@ class Runner(ExitStack):
             raise DryRunError(self._size)
         tell(str(self._size))
         self._size.confirm(self.options.yes, sys.stdin is not None and sys.stdin.isatty())
-        self.journal.path.parent.mkdir(parents=True, exist_ok=True)
+        folder = self.journal.path.parent
+        try:
+            folder.mkdir(parents=True, exist_ok=True)
+        except OSError as error:
+            raise InputError.at(folder, None, f"{error.strerror}; give another --out") from None
         ensure_compiled()
 
     def run(self, runs: Sequence[Run], doing: str = "Running") -> list[Measured | None]:
         """Each run's result in the order given, or None for one that is listed in `failures`."""
         keys = _keys(runs)
         waiting = dict(zip(keys, runs, strict=True))
-        distinct = len(waiting)
         waiting = {key: run for key, run in waiting.items() if key not in self.journal.finished}
-        if len(waiting) < distinct:
-            tell(f"Resuming: {distinct - len(waiting):,} of {distinct:,} runs are finished.")
+        if resumed := sum(key in self._from_before for key in keys):
+            tell(f"Resuming: {resumed:,} of {len(keys):,} runs are finished.")
         failed = self._make(waiting, doing) if waiting else {}
         self.count += len(runs)
         failures = [

@@ -29,8 +29,8 @@ def study_slack(
     found = {seed: result for seed, result in zip(seeds, results, strict=True) if result}
     both = np.array([[result["draft_kn"], result["buff_kn"]] for result in found.values()])
     limits = np.array(scenario.limits_kn()) if limit_kn is None else limit_kn
-    peak, over = both.max(axis=1), (both > limits).any(axis=1)
-    train = _spread(peak.max(axis=1)) | _chance(over.any(axis=1), confidence)
+    peak, over = both.max(axis=1), np.asarray((both > limits).any(axis=1))
+    train = _spread(peak.max(axis=1)) | _chance(over.max(axis=1), confidence)
     connections = [
         {"connection": index + 1, **_spread(peak[:, index]), **_chance(over[:, index], confidence)}
         for index in range(peak.shape[1])

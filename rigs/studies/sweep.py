@@ -143,7 +143,7 @@ def _rank(runner: Runner, scenario: Scenario, figures: Figures, change: float) -
     if base is None or not base[figure]:
         cause = runner.failures[0].cause if base is None else f"{figure} is zero"
         raise InputError(f"nothing can be ranked, since in the scenario as given: {cause}")
-    rows = []
+    rows: list[Row] = []
     for (key, value), *pair in zip(parameters.items(), results[::2], results[1::2], strict=True):
         down, up = (_percent(each[figure], base[figure]) if each else None for each in pair)
         effect = max(abs(down or 0.0), abs(up or 0.0))

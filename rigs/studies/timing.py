@@ -6,7 +6,7 @@ from itertools import pairwise
 
 from rigs.errors import InputError
 from rigs.scenario import Scenario
-from rigs.studies.manoeuvres import Handling, Values
+from rigs.studies.manoeuvres import Handling, Values, is_braked
 from rigs.studies.measures import Measured, finished, peaks
 from rigs.studies.outcome import Outcome, Plot, Row, Sheet, curves_by
 from rigs.studies.runner import Run, Runner
@@ -33,8 +33,11 @@ def study_timing(
         raise InputError.at(scenario.source, "train.vehicles", cause)
     lead_s, delay_s, every_s = span_s
     steps = range(-math.floor(lead_s / every_s + 1e-9), math.floor(delay_s / every_s + 1e-9) + 1)
-    runner.announce((4 * len(steps) + 2, scenario.with_values(handling.stop(scenario))))
-    cases = [(kind, round(step * every_s, 6)) for kind in (TRACTION, *PIPES) for step in steps]
+    braked = is_braked(scenario)
+    controls = (TRACTION, *PIPES) if braked else (TRACTION,)
+    typical = scenario.with_values(handling.stop(scenario))
+    runner.announce((len(controls) * len(steps) + 2, typical))
+    cases = [(kind, round(step * every_s, 6)) for kind in controls for step in steps]
     runs = [
         Run(f"{kind}, {delay:g} s late", scenario, peaks, _values(scenario, handling, kind, delay))
         for kind, delay in cases
@@ -58,7 +61,8 @@ def study_timing(
     special_sheet = _special({name: (a, b) for name, (a, b) in special.items() if a and b})
     return Outcome(
         "What does a delay or a lead of the helper's traction or brake cost?",
-        [*map(_answer, margins), *map(_special_answer, special_sheet.rows)],
+        [*map(_answer, margins), *map(_special_answer, special_sheet.rows)]
+        + ([] if braked else ["No vehicle has a brake, so no stop was tried."]),
         [
             Sheet(
                 "margins", "The worst and the tolerable", margins, _note(tolerance), _plots(rows)

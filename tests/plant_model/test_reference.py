@@ -8,7 +8,11 @@ from tests.plant_model.builders import efforts, gear, locomotive, train, wagon
 pytestmark = pytest.mark.slow  # the references compile in every process
 
 
-@pytest.mark.parametrize(("method", "order"), zip(reference.METHODS, (1, 2, 2, 4), strict=True))
+# From rest and with no damping, semi-implicit Euler is the leapfrog method, of second order.
+ORDERS = {reference.EULER: 2, reference.TAYLOR: 2, reference.RK2: 2, reference.RK4: 4}
+
+
+@pytest.mark.parametrize(("method", "order"), ORDERS.items())
 def test_each_method_converges_at_its_own_order(method, order):
     spring = gear(20e6, 20e6, 1.0, structure_n_per_m=20e6, slack_m=0.0)
     pair = (locomotive(gear=spring, drive=Drive(efforts(400e3), lag_s=0.5)), wagon(gear=spring))

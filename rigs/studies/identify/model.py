@@ -50,7 +50,7 @@ def first_guess(gear: Gear) -> Floats:
     travel_mm, loading_kn, unloading_kn = gear.points()[-1]
     stiffnesses = [loading_kn / travel_mm, unloading_kn / travel_mm]
     rest = [gear.slack_mm, gear.structure_mn_per_m, gear.preload_kn, gear.damping_kn_s_per_m, 0, 0]
-    return np.clip(np.log(np.add(FLOORS, stiffnesses + rest)), LOWEST, HIGHEST)
+    return np.asarray(np.clip(np.log(np.add(FLOORS, stiffnesses + rest)), LOWEST, HIGHEST))
 
 
 def figures_at(point: Floats) -> dict[str, float]:

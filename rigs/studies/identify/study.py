@@ -106,7 +106,7 @@ def _write_record(path: Path, gauges: list[Gauge]) -> None:
 
 def _trace(fit: Fit, gauge: Gauge, index: int) -> tuple[Row, Floats]:
     """How well one gauge is explained, and what the fit says that it should have shown."""
-    waves = Channel(gauge, WAVES_BLUR_S, math.inf, 1.0)
+    waves = Channel(gauge, WAVES_BLUR_S, math.inf, max(noise_kn(gauge), 1.0))
     zero_kn, gain = fit.misfit.compare(fit.point)[index][1]
     values = zero_kn + gain * fit.misfit.model.forces_kn(fit.point, gauge.connection, gauge.time_s)
     return {
@@ -137,7 +137,8 @@ def _derived(fitted: Scenario, gear: str, loading: Row, unloading: Row) -> list[
     """The absorbed share and the wave's speed, which follow from the two stiffnesses."""
     pairs = zip(plant_vehicles(fitted), fitted.vehicles(), strict=True)
     carriers = [vehicle for vehicle, entry in pairs if entry.gear == gear]
-    share = wave = (None, None)
+    share: tuple[float | None, float | None] = (None, None)
+    wave = share
     if loading["determined"]:
         speed = wave_speed_m_per_s(carriers, loading["value"] * 1e6)
         wave = speed, speed * loading["uncertainty"] / loading["value"] / 2

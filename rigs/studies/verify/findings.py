@@ -161,7 +161,7 @@ def no_slack(plain: Scenario) -> Iterator[Finding]:
 
 
 def small_effects(plain: Scenario) -> Iterator[Finding]:
-    changes = {
+    changes: dict[str, Values] = {
         "Running resistance": {
             "stock.wagon.resistance": "wagon-roller",
             "stock.loco.resistance": "locomotive",

@@ -25,7 +25,7 @@ def record_of(folder, scenario, values, sign=1):
 def identify(folder, *, code=0, sign=1, slack="bunched", **gear):
     scenario = scenario_file(folder, LEAD, wagons(20), more=GUESS)
     truth = {f"gear.plain.{key}": value for key, value in (TRUTH | gear).items()}
-    record = record_of(folder, scenario, truth | {"train.slack": slack, "duration_s": 12}, sign)
+    record = record_of(folder, scenario, truth | {"train.slack": slack, "duration_s": 8}, sign)
     arguments = [record, "--scenario", scenario, "--set", f"train.slack={slack}"]
     return study(folder, "identify", *arguments, code=code)
 

@@ -106,3 +106,10 @@ def test_forces_hardly_depart_from_steady_ones_when_the_pull_rises_slowly(tmp_pa
         tmp_path, "gear", train, "--gears", "plain", "--stiffnesses", 20, "--absorbed", 0.5
     )
     assert 0 < found["gears"][0]["departure_kn"] < 5
+
+
+def test_a_train_with_no_brakes_is_not_said_to_stop_gently(tmp_path):
+    unbraked = ["--set", "stock.loco.brake=", "--set", "stock.wagon.brake="]
+    found = study(tmp_path, "timing", "--every-s", 20, *unbraked)
+    assert [row["control"] for row in found["margins"]] == ["traction"]
+    assert "no vehicle has a brake" in refusal(tmp_path, "gear", "--manoeuvres", "stop", *unbraked)

@@ -18,6 +18,7 @@ def test_the_plant_passes_its_checks_and_differences_from_blokhin_are_reported(t
 
 
 def test_a_plant_that_departs_from_the_closed_form_fails(tmp_path, monkeypatch):
+    monkeypatch.setattr("rigs.studies.verify.study.EXPERIMENTS", ())
     true_form = closed_form.rod_forces
     monkeypatch.setattr(closed_form, "rod_forces", lambda *given: 1.05 * true_form(*given))
     assert [c["passed"] for c in study(tmp_path, "verify", code=1)["checks"]] == [False, True, True]
