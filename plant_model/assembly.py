@@ -28,6 +28,7 @@ DRIVE_TICK_S = 0.02
 SLOW_TICK_S = 0.1
 DRIVER_TICK_S = 0.5
 SHORTEST_STEP_S = 1e-5
+LOSSLESS_DIVISION = 8  # each impact gains a little energy, which such a gear never sheds
 LONG_AGO_S = -1e9
 NEVER = 2**62
 APPLICATION_M_PER_S = 270.0
@@ -91,7 +92,8 @@ def _stable_step_s(connections: list[Connection], inertia_kg: Floats) -> float:
         f"vehicle {steps_s.argmin() + 1} is too light for its gears: "
         f"it would need a step of {steps_s.min():.1e} s",
     )
-    return float(steps_s.min())
+    lossless = any(each.lossless for each in connections)
+    return float(steps_s.min()) / (LOSSLESS_DIVISION if lossless else 1)
 
 
 def _set_clock(clock: Clock, setup: PlantSetup, stable_step_s: float) -> None:

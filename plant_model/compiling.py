@@ -7,6 +7,7 @@ kernel's sources gets a folder of its own.
 import hashlib
 import os
 import shutil
+import subprocess
 import sys
 import tempfile
 import threading
@@ -61,6 +62,8 @@ def load_kernel() -> Kernel:
 def _build() -> tuple[Kernel, list[Any]]:
     folder = _cache_folder()
     if folder is not None:
+        if not (folder / FINISHED).exists():
+            _fill_from_child(folder)
         try:
             built = _compile(folder)
         except Exception:  # a damaged cache or a full disk must cost nothing but time
@@ -71,7 +74,16 @@ def _build() -> tuple[Kernel, list[Any]]:
     return _compile(None)
 
 
-def _compile(folder: Path | None) -> tuple[Kernel, list[Any]]:
+def _fill_from_child(folder: Path) -> None:
+    """The compiler never gives its 100 MB back, so it runs in a process of its own if it can."""
+    code = f"import sys; from {__name__} import _compile; _compile(sys.argv[1])"
+    environment = {**os.environ, "PYTHONPATH": os.pathsep.join(sys.path)}
+    with suppress(OSError):
+        command = [sys.executable, "-P", "-c", code, str(folder)]
+        subprocess.run(command, env=environment, capture_output=True, check=False)
+
+
+def _compile(folder: Path | str | None) -> tuple[Kernel, list[Any]]:
     """The entries, and the dispatchers that keep their code alive."""
     import numba
 

@@ -10,6 +10,7 @@ from plant_model.kernel.records import Floats
 from plant_model.stock import Gear
 
 TILT_N = 1e-6  # makes a flat stretch of a curve invertible
+LEAST_LOSS = 0.05  # of the energy taken in
 SAME_TRAVEL_M = 1e-9
 
 
@@ -23,6 +24,7 @@ class Connection(NamedTuple):
     viscous_n_s_per_m: float
     slack_m: float
     stiffest_n_per_m: float
+    lossless: bool
     pieces: tuple[tuple[float, ...], ...]
 
 
@@ -42,6 +44,8 @@ def connect(ahead: Gear, behind: Gear) -> Connection:
         viscous_n_s_per_m=gear.viscous_n_s_per_m,
         slack_m=gear.slack_m,
         stiffest_n_per_m=max(gear.structure_n_per_m, np.max(slopes)),
+        lossless=bool(loading.sum() * (1 - LEAST_LOSS) < unloading.sum())
+        and not gear.viscous_n_s_per_m,
         pieces=_pieces(travel, loading, unloading),
     )
 
