@@ -4,20 +4,25 @@ from controller.core import Controller
 from controller.events import EVENT_CODES
 from controller.law import Law, Request, Sensed
 from controller.memory import Memory
-from controller.settings import Settings
+from controller.settings import Drive, EffortTable, Manifest, RouteMap, Settings, Vehicle
 from controller.signals import Brake, Event, Inputs, Outputs, State
 
 __all__ = [
     "EVENT_CODES",
     "Brake",
     "Controller",
+    "Drive",
+    "EffortTable",
     "Event",
     "Inputs",
     "Law",
+    "Manifest",
     "Memory",
     "Outputs",
     "Request",
+    "RouteMap",
     "Sensed",
     "Settings",
     "State",
+    "Vehicle",
 ]
