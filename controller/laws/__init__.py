@@ -2,6 +2,7 @@
 
 from controller.laws.adaptive import AdaptiveLaw
 from controller.laws.base import BuiltInLaw
+from controller.laws.fixed import FixedLaw
 from controller.laws.radio import RadioLaw
 from controller.memory import Memory
 from controller.settings import Settings
@@ -13,4 +14,6 @@ def build_law(settings: Settings, memory: Memory | None = None) -> BuiltInLaw:
     """Return the law of the settings' mode. Only the adaptive modes use `memory`."""
     if settings.mode == "radio":
         return RadioLaw(settings)
+    if settings.mode == "fixed":
+        return FixedLaw(settings)
     return AdaptiveLaw(settings, memory)

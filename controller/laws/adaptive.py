@@ -1,57 +1,84 @@
-"""Estimate the lead's effort from the front part's momentum balance, and match it."""
+"""The law of the modes `autonomous` and `assisted`."""
 
-from collections import deque
-
-import numpy as np
-
+from controller.estimation.filters import Lag
+from controller.estimation.lead import LeadObserver
+from controller.estimation.readings import PERIOD_S, Averager, Reading
+from controller.estimation.train import TrainEstimator
 from controller.law import Request, Sensed
 from controller.laws.base import BuiltInLaw
-from controller.laws.valve import repeat_pipe
+from controller.laws.sharing import Sharing
+from controller.laws.starting import Starting
+from controller.laws.tuning import Tuning, tuning_for
+from controller.laws.valve import Valve
 from controller.memory import Memory
 from controller.settings import Settings
+from controller.signals import Event
 
-GRAVITY = 9.81
-DRAG = 0.0016
+HANDOVER_S = 6.0
+OUTPUT_LAG_S = 0.3
 
 
 class AdaptiveLaw(BuiltInLaw):
-    """A plain observer of the lead's effort."""
+    """Decides twice a second, and moves its request smoothly between the decisions."""
 
     def __init__(self, settings: Settings, memory: Memory | None) -> None:
-        self._settings = settings
-        ahead = settings.manifest.ahead
-        self._mass = sum(vehicle.mass_kg for vehicle in ahead)
-        self._length = sum(vehicle.length_m for vehicle in ahead)
-        self._window: deque[tuple[float, float, float]] = deque(maxlen=2 + int(1.5 * len(ahead)))
-        self._position = settings.start_m
-        self._time = -1.0
-        self._lead = 0.0
-        self._request = Request()
+        self._listens = settings.mode == "assisted"
+        self._train = TrainEstimator(settings, memory)
+        self._lead = LeadObserver(self._train.consist)
+        self._sharing = Sharing(self._train.consist)
+        self._starting = Starting(self._train.consist)
+        self._averager, self._valve = Averager(), Valve(settings)
+        self._handover, self._output = Lag(HANDOVER_S, 0.0), Lag(OUTPUT_LAG_S)
+        self._tuning: Tuning | None = None
+        self._decided_s = self._from_n = self._to_n = 0.0
+        self._restarted = False
 
     def step(self, sensed: Sensed) -> Request:
-        if sensed.time_s - self._time < 0.199:
-            return self._request
-        self._time = sensed.time_s
-        speed = sensed.speed_m_per_s
-        self._position += 0.2 * speed
-        load = (sensed.front_force_n or 0.0) + self._mass * GRAVITY * (self._grade() + DRAG)
-        self._window.append((sensed.time_s, speed, load if speed > 0.3 else 0.0))
-        then, was, _ = self._window[0]
-        if sensed.time_s > then:
-            lead = sum(row[2] for row in self._window) / len(self._window)
-            lead += self._mass * (speed - was) / (sensed.time_s - then)
-            self._lead += (lead - self._lead) * 0.2 / 7
-        brake = repeat_pipe(self._settings, sensed)
-        self._request = Request(self._lead, None, brake, self._lead > 50e3)
-        return self._request
+        since_s = sensed.time_s - self._decided_s
+        if sensed.restarted and not self._restarted:
+            self._restarted = True
+            self._from_n = self._to_n = sensed.effort_n
+            self._train.locator.lose_place()
+        if sensed.fix_m is not None:
+            since_m = sensed.speed_m_per_s * since_s if self._tuning else 0.0
+            self._train.locator.take_fix(sensed.fix_m, since_m)
+        reading = self._averager.add(sensed)
+        if reading is not None:
+            self._decide(reading, sensed)
+            self._decided_s, since_s = sensed.time_s, 0.0
+        effort_n = self._from_n + (self._to_n - self._from_n) * since_s / PERIOD_S
+        return Request(effort_n, None, self._valve.position(sensed), self._lead.pulling)
 
     def estimates(self) -> dict[str, float]:
-        return {"lead_effort_n": self._lead, "position_m": self._position}
+        return self._train.estimates() | {"lead_effort_n": self._lead.effort_n}
 
-    def _grade(self) -> float:
-        route = self._settings.route_map
-        if route is None:
-            return 0.0
-        places = self._position + np.linspace(0, self._length, 12)
-        sections = np.searchsorted(route.starts_m[1:], places)
-        return sum(route.grades[section] for section in sections) / 12
+    def memory(self) -> Memory | None:
+        return self._train.memory()
+
+    def take_events(self) -> list[Event]:
+        locator = self._train.locator
+        events, locator.events = locator.events, []
+        return events
+
+    def _decide(self, reading: Reading, sensed: Sensed) -> None:
+        picture, lead = self._train.update(reading, sensed), self._lead
+        heard_n = None
+        if self._listens and sensed.radio_notch is not None:
+            heard_n = self._train.consist.ahead.effort(sensed.radio_notch, picture.speed_m_per_s)
+        tuning = tuning_for(sighted=picture.sighted, heard=heard_n is not None)
+        lead.update(picture, tuning.trust, heard_n, self._starting.progress)
+        self._train.weigh_front(lead.balance_n, heard_n, lead.flat_out)
+        effort_n = self._sharing.effort_n(picture, lead, tuning.gains)
+        effort_n = min(
+            effort_n, self._starting.allowed_n(picture, lead.pulling, heard_n is not None)
+        )
+        effort_n = self._hand_over(effort_n, tuning, picture.seconds)
+        self._from_n, self._to_n = self._to_n, self._output.add(effort_n, picture.seconds)
+
+    def _hand_over(self, effort_n: float, tuning: Tuning, seconds: float) -> float:
+        """When the radio or the map comes or goes, the step that it would make fades out."""
+        fading_n = self._handover.add(0.0, seconds)
+        if tuning != self._tuning and (self._tuning or self._restarted):
+            fading_n = self._handover.value = self._to_n - effort_n
+        self._tuning = tuning
+        return effort_n + fading_n

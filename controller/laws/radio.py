@@ -2,7 +2,7 @@
 
 from controller.law import Request, Sensed
 from controller.laws.base import BuiltInLaw
-from controller.laws.valve import repeat_pipe
+from controller.laws.valve import Valve
 from controller.settings import Settings
 
 
@@ -10,10 +10,8 @@ class RadioLaw(BuiltInLaw):
     """Copy the lead's notch and brake. With no radio the command expires and the helper idles."""
 
     def __init__(self, settings: Settings) -> None:
-        self._settings = settings
+        self._valve = Valve(settings)
 
     def step(self, sensed: Sensed) -> Request:
         notch = sensed.radio_notch
-        if notch is None:
-            return Request(brake=repeat_pipe(self._settings, sensed))
-        return Request(0.0, notch, sensed.radio_brake, notch > 0)
+        return Request(0.0, notch, self._valve.position(sensed), notch is not None and notch > 0)

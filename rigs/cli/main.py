@@ -17,6 +17,7 @@ BAD_INPUT, RIG_FAILED, INTERRUPTED = 2, 3, 130
 COMMANDS = {
     "run": ("rigs.run.command:run", "Run a scenario and write its report."),
     "compare": ("rigs.compare.command:compare", "Compare the control modes with radio."),
+    "trials": ("rigs.trials.command:trials", "Judge the adaptive law on many routes."),
     "suite": ("rigs.suite.command:suite", "Run many scenarios with one verdict."),
     "campaign": ("rigs.campaign.command:campaign", "Cross every fault with every manoeuvre."),
     "panel": ("rigs.panel.command:panel", "Serve the live page."),

@@ -81,7 +81,8 @@ def _summary(link: str, scenario: Scenario) -> dict[str, Any]:
     return run_scenario(scenario, link=link, signals=False).summary
 
 
-def _figures(summary: dict[str, Any]) -> dict[str, float]:
+def figures_of(summary: dict[str, Any]) -> dict[str, float]:
+    """The four figures by which modes are compared."""
     return {
         "peak_kn": max(summary["peak_draft_kn"], summary["peak_buff_kn"]),
         "fatigue": summary["fatigue"],
@@ -91,7 +92,7 @@ def _figures(summary: dict[str, Any]) -> dict[str, float]:
 
 
 def _row(name: str, mode: str, summary: dict[str, Any], baseline: dict[str, Any]) -> Row:
-    figures, base = _figures(summary), _figures(baseline)
+    figures, base = figures_of(summary), figures_of(baseline)
     ratios = {
         name: figures[key] / base[key] if base[key] else None for name, key in FIGURES.items()
     }

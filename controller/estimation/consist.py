@@ -1,0 +1,80 @@
+"""The train as the estimators see it: three parts, and the effort that each can give."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from controller.estimation.filters import Vector
+from controller.settings import EffortTable, Manifest, Vehicle
+from controller.traction import NOTCHES
+
+GRAVITY = 9.80665
+
+# A typical first guess at drag, which is then learned: a share of the weight, and for each axle
+# a constant and a term in the square of the speed.
+WAGON_DRAG, LOCOMOTIVE_DRAG = 0.0007, 0.0026
+AXLE_DRAG_N, AXLE_DRAG_N_S2_PER_M2 = 45.0, 0.48
+
+_SPEEDS = np.arange(0.0, 50.0, 0.5)
+
+
+def axle_drag(speed_m_per_s: float) -> float:
+    """Return the first guess at the part of the drag that each axle adds."""
+    return AXLE_DRAG_N + AXLE_DRAG_N_S2_PER_M2 * speed_m_per_s * speed_m_per_s
+
+
+def _tabulate(table: EffortTable | None) -> Vector:
+    if table is None:
+        return np.zeros((NOTCHES, len(_SPEEDS)))
+    return np.array([np.interp(_SPEEDS, table.speeds_m_per_s, row) for row in table.notches_n])
+
+
+class Part:
+    """The vehicles ahead of the helper unit, in it, or behind it, with the manifest's figures."""
+
+    def __init__(self, vehicles: Sequence[Vehicle]) -> None:
+        self.mass_kg = sum(vehicle.mass_kg for vehicle in vehicles)
+        self.inertia_kg = sum(each.mass_kg * (1 + each.rotating_mass_share) for each in vehicles)
+        self.length_m = sum(vehicle.length_m for vehicle in vehicles)
+        self.axles = sum(vehicle.axles for vehicle in vehicles)
+        self.rolling_drag_n = sum(_rolling_drag(vehicle) for vehicle in vehicles)
+        drives = [vehicle.drive for vehicle in vehicles if vehicle.drive]
+        self.count = len(vehicles)
+        self.largest_pull_n = sum(max(drive.traction.notches_n[-1]) for drive in drives)
+        self.has_helper = any(vehicle.role == "helper" for vehicle in vehicles)
+        self._efforts_n = np.zeros((2 * NOTCHES + 1, len(_SPEEDS)))
+        for drive in drives:
+            self._efforts_n[NOTCHES + 1 :] += _tabulate(drive.traction)
+            self._efforts_n[:NOTCHES] -= _tabulate(drive.dynamic_brake)[::-1]
+
+    def effort(self, notch: int, speed_m_per_s: float) -> float:
+        """Return the signed effort of all the part's locomotives in one notch."""
+        place = min(abs(speed_m_per_s) * 2.0, len(_SPEEDS) - 1.001)
+        column, at = int(place), self._efforts_n.item
+        low: float = at(notch + NOTCHES, column)
+        high: float = at(notch + NOTCHES, column + 1)
+        return low + (place - column) * (high - low)
+
+    def matching(self, other: "Part", effort_n: float, speed_m_per_s: float) -> float:
+        """Return this part's effort when it works as hard as another that gives `effort_n`."""
+        notch = NOTCHES if effort_n > 0 else -NOTCHES
+        most_n = other.effort(notch, speed_m_per_s)
+        return min(effort_n / most_n, 1.0) * self.effort(notch, speed_m_per_s) if most_n else 0.0
+
+
+def _rolling_drag(vehicle: Vehicle) -> float:
+    return vehicle.mass_kg * GRAVITY * (LOCOMOTIVE_DRAG if vehicle.drive else WAGON_DRAG)
+
+
+class Consist:
+    """The three parts, and arrays with one entry for each vehicle, head first."""
+
+    def __init__(self, manifest: Manifest) -> None:
+        self.ahead, self.own = Part(manifest.ahead), Part(manifest.own)
+        self.behind = Part(manifest.behind)
+        vehicles = (*manifest.ahead, *manifest.own, *manifest.behind)
+        self.first_behind = self.ahead.count + self.own.count
+        self.masses_kg = np.array([vehicle.mass_kg for vehicle in vehicles], dtype=float)
+        self.lengths_m = np.array([vehicle.length_m for vehicle in vehicles], dtype=float)
+        # The vehicles' ends, measured forwards from the front of the helper unit.
+        self.ends_m = self.ahead.length_m - np.append(0.0, self.lengths_m.cumsum())

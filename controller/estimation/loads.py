@@ -1,0 +1,84 @@
+"""The load of each part of the train, now and soon, from known grades or from felt ones."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from controller.estimation.consist import GRAVITY, Consist, Part
+from controller.estimation.feel import Feel
+from controller.estimation.filters import Lag, Vector
+from controller.estimation.picture import LOOKS_S, Picture
+from controller.estimation.rear import RearBalance
+from controller.estimation.terrain import Terrain
+
+# With no map, the grade ahead is guessed from the one here and from the last minute's.
+OWN_GRADE_WEIGHT, LASTING_GRADE_WEIGHT, LASTING_S = 0.53, 0.45, 60.0
+
+
+class Loads:
+    """Writes the masses and the loads into the picture."""
+
+    def __init__(self, consist: Consist, rear: RearBalance) -> None:
+        self._consist, self._rear = consist, rear
+        self._grade_weights = _grade_weights(consist)
+        self._looks_s = np.array(LOOKS_S)[:, None]
+        self._lasting_grade = Lag(LASTING_S)
+
+    def from_terrain(
+        self, picture: Picture, front_factor: float, terrain: Terrain, position_m: float
+    ) -> float:
+        """Use known heights. Return the grade under the rear part."""
+        # A period's means are centred one period back.
+        fronts_m = position_m + picture.speed_m_per_s * (self._looks_s - picture.seconds)
+        heights_m = terrain.heights(self._consist.ends_m + fronts_m)
+        front, hump, own, rear = (self._grade_weights @ heights_m.T).tolist()
+        self._write(picture, front_factor, front, own[0], rear)
+        picture.sighted, picture.hump_n = True, picture.front_kg * GRAVITY * hump[0]
+        return float(rear[0])
+
+    def from_feel(self, picture: Picture, front_factor: float, feel: Feel) -> None:
+        """Use what the helper has felt. The rear part is coming onto the helper's grade."""
+        lasting = self._lasting_grade.add(feel.rear_grade, picture.seconds)
+        front = OWN_GRADE_WEIGHT * feel.grade + LASTING_GRADE_WEIGHT * lasting
+        rate = 2 * abs(picture.speed_m_per_s) / (self._consist.behind.length_m + 1)
+        change = feel.grade - feel.rear_grade
+        rear = [feel.rear_grade + change * min(rate * look_s, 1.0) for look_s in LOOKS_S]
+        self._write(picture, front_factor, [front] * len(LOOKS_S), feel.grade, rear)
+        picture.sighted, picture.hump_n = False, 0.0
+
+    def _write(
+        self, picture: Picture, factor: float, front: list[float], own: float, rear: list[float]
+    ) -> None:
+        consist, rear_factor, speed = self._consist, self._rear.mass_factor, picture.speed_m_per_s
+        picture.front_kg = consist.ahead.inertia_kg * factor
+        picture.rear_kg = consist.behind.inertia_kg * rear_factor
+        picture.front_loads_n = self._loads_n(consist.ahead, factor, speed, front)
+        picture.own_load_n = self._loads_n(consist.own, 1.0, speed, (own,))[0]
+        picture.rear_loads_n = self._loads_n(consist.behind, rear_factor, speed, rear)
+
+    def _loads_n(
+        self, part: Part, factor: float, speed_m_per_s: float, grades: Sequence[float]
+    ) -> tuple[float, ...]:
+        drag_n = self._rear.drag_n(part, factor, speed_m_per_s)
+        weight_n = part.mass_kg * factor * GRAVITY
+        return tuple([drag_n + weight_n * grade for grade in grades])
+
+
+def _grade_weights(consist: Consist) -> Vector:
+    """The matrix that turns the heights of the vehicles' ends into mean grades.
+
+    Its rows give the front part's, a quarter of the step from the first half of that part to the
+    second, the unit's, and the rear part's.
+    """
+    count, ahead = len(consist.masses_kg), consist.ahead.count
+
+    def mean(first: int, end: int) -> Vector:
+        masses_kg, row = consist.masses_kg[first:end], np.zeros(count + 1)
+        shares = masses_kg / max(masses_kg.sum(), 1.0) / consist.lengths_m[first:end]
+        row[first:end] += shares
+        row[first + 1 : end + 1] -= shares
+        return row
+
+    hump = (mean(ahead // 2, ahead) - mean(0, ahead // 2)) / 4
+    own, rear = mean(ahead, consist.first_behind), mean(consist.first_behind, count)
+    return np.array([mean(0, ahead), hump, own, rear])

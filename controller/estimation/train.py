@@ -1,0 +1,166 @@
+"""Runs the estimators on each reading, and gives the law one picture of the train."""
+
+from controller.estimation.consist import GRAVITY, Consist
+from controller.estimation.feel import Feel
+from controller.estimation.front_mass import FrontMass
+from controller.estimation.loads import Loads
+from controller.estimation.locator import Locator
+from controller.estimation.picture import Picture
+from controller.estimation.readings import Reading
+from controller.estimation.rear import RearBalance
+from controller.estimation.zeros import ZeroFinder
+from controller.law import Sensed
+from controller.memory import Memory
+from controller.settings import Settings
+
+LEARNING_M_PER_S = 2.0
+ZEROS_EVERY_S = 30.0
+AIR_ON_PA = 15e3
+AIR_FADES_S, AIR_GONE = 12.0, 0.05
+
+
+class TrainEstimator:
+    """Everything that the helper learns, but for the lead's effort."""
+
+    def __init__(self, settings: Settings, memory: Memory | None) -> None:
+        self.consist = consist = Consist(settings.manifest)
+        self.locator = Locator(settings, consist, memory)
+        self.picture = Picture(own_kg=consist.own.inertia_kg)
+        self._charge_pa = settings.charge_pa
+        self._rear = RearBalance(consist)
+        self._front = FrontMass(consist.ahead)
+        self._feel = Feel(consist, self.locator.trail, self._rear)
+        self._loads = Loads(consist, self._rear)
+        self._front_zero, self._rear_zero = ZeroFinder(), ZeroFinder()
+        self._last: Reading | None = None
+        self._unzeroed_s = 0.0
+        self._learning = False
+
+    def update(self, reading: Reading, sensed: Sensed) -> Picture:
+        """Take one reading, and the inputs at its end."""
+        last, self._last = self._last or reading, reading
+        picture, locator = self.picture, self.locator
+        self._take_motion(reading, last)
+        self._take_pipe(sensed)
+        running = picture.speed_m_per_s > LEARNING_M_PER_S
+        self._learning = running and picture.sound and not picture.air
+        if running:
+            self._find_zeros(reading)
+        front_n = _mean(reading.front_n, last.front_n)
+        rear_n = _mean(reading.rear_n, last.rear_n) if self.consist.behind.count else 0.0
+        map_grade = self._find_loads()
+        self._take_forces(front_n, rear_n)
+        if self._learning and front_n is not None and rear_n is not None:
+            self._feel.update(picture, (front_n, rear_n))
+        else:
+            self._feel.update(picture, None)
+        if self._learning and rear_n is not None and self.consist.behind.count:
+            self._rear.update(picture, self._rear_zero.zero_n, map_grade, self._feel.under_rear)
+        else:
+            self._rear.interrupt()
+        picture.slack_m = self._rear.slack_m
+        locator.travel(picture.speed_m_per_s * picture.seconds, self._rear.feel_errors)
+        return picture
+
+    def weigh_front(self, balance_n: float, heard_n: float | None, flat_out: bool) -> None:
+        """Learn the mass ahead from the lead's effort, as this period's balance gives it."""
+        picture, front = self.picture, self._front
+        if not (self._learning and picture.sighted):
+            front.interrupt()
+            return
+        speed = picture.speed_m_per_s
+        fixed_n = picture.front_n + self._rear.drag_n(self.consist.ahead, 0.0, speed)
+        terms_n = fixed_n, (balance_n - fixed_n) / front.factor
+        front.update(picture.seconds, terms_n, speed, heard_n, flat_out)
+
+    def estimates(self) -> dict[str, float]:
+        """Return the estimates, in SI units."""
+        consist, odometer, speed = self.consist, self.locator.odometer, self.picture.speed_m_per_s
+        front, rear = self._front.factor, self._rear.mass_factor
+        parts = (consist.ahead, front), (consist.own, 1.0), (consist.behind, rear)
+        drag_n = sum(self._rear.drag_n(part, factor, speed) for part, factor in parts)
+        return {
+            "mass_ahead_kg": consist.ahead.mass_kg * front,
+            "mass_behind_kg": consist.behind.mass_kg * rear,
+            "drag": drag_n / GRAVITY / sum(part.mass_kg * factor for part, factor in parts),
+            "front_zero_n": self._front_zero.zero_n,
+            "rear_zero_n": self._rear_zero.zero_n,
+            "wheel_scale": odometer.scale,
+            "position_m": odometer.position_m,
+            "grade": self._feel.grade,
+        }
+
+    def memory(self) -> Memory | None:
+        """Return the route as this trip and the earlier ones have felt it."""
+        return self.locator.memory(self._rear.feel_errors if self._rear.calibrated else None)
+
+    def _take_motion(self, reading: Reading, last: Reading) -> None:
+        """Driven wheels creep, so a change of effort would otherwise pass for an acceleration."""
+        picture, odometer, creep = self.picture, self.locator.odometer, self._rear.creep
+        weight_n, seconds = self.consist.own.mass_kg * GRAVITY, reading.seconds
+        now, then = odometer.scale * reading.speed_m_per_s, odometer.scale * last.speed_m_per_s
+        creeps_now, creeps_then = now * reading.effort_n / weight_n, then * last.effort_n / weight_n
+        picture.seconds = seconds
+        picture.sound = not (reading.broken or reading.slipping or last.slipping)
+        picture.speed_m_per_s = now - creep * creeps_now
+        picture.creeping = (creeps_now - creeps_then) / seconds
+        picture.acceleration = (now - then) / seconds - creep * picture.creeping
+        picture.effort_n = (reading.effort_n + last.effort_n) / 2
+        odometer.roll(picture.speed_m_per_s * seconds / odometer.scale, not picture.sound)
+
+    def _take_pipe(self, sensed: Sensed) -> None:
+        picture, pipe_pa = self.picture, sensed.pipe_pa
+        picture.braking = sensed.braking
+        if pipe_pa is None or self._charge_pa - pipe_pa > AIR_ON_PA:
+            picture.air = 1.0
+        elif picture.air > AIR_GONE:
+            picture.air *= AIR_FADES_S / (AIR_FADES_S + picture.seconds)
+        else:
+            picture.air = 0.0
+
+    def _find_zeros(self, reading: Reading) -> None:
+        front, rear = self._front_zero, self._rear_zero
+        front.update(reading.front_n, reading.seconds)
+        rear.update(reading.rear_n, reading.seconds)
+        self._unzeroed_s += reading.seconds
+        if self._unzeroed_s >= ZEROS_EVERY_S:
+            rear_n = rear.take_news() if self.consist.behind.count else 0.0
+            self._rear.take_zeros(front.take_news(), rear_n, self._unzeroed_s)
+            self._unzeroed_s = 0.0
+
+    def _find_loads(self) -> float | None:
+        """Return the grade under the rear part if a map gives it: a memory only repeats the feel."""
+        locator, factor = self.locator, self._front.factor
+        terrain = locator.terrain
+        if terrain is None:
+            self._loads.from_feel(self.picture, factor, self._feel)
+            return None
+        grade = self._loads.from_terrain(self.picture, factor, terrain, locator.odometer.position_m)
+        return grade if locator.mapped else None
+
+    def _take_forces(self, front_n: float | None, rear_n: float | None) -> None:
+        """Take off the zeros, and make up for a missing gauge from the balances."""
+        picture, consist = self.picture, self.consist
+        rise_n = picture.effort_n - picture.own_kg * picture.acceleration - picture.own_load_n
+        others_n = 0.0
+        if consist.behind.has_helper:
+            others_n = consist.behind.matching(consist.own, picture.effort_n, picture.speed_m_per_s)
+        if front_n is not None:
+            picture.front_n = front_n - self._front_zero.zero_n
+        if not consist.behind.count:
+            picture.rear_n = 0.0
+        elif rear_n is not None:
+            picture.rear_n = rear_n - self._rear_zero.zero_n
+        elif front_n is not None:
+            picture.rear_n = picture.front_n + rise_n
+        else:
+            picture.rear_n = picture.rear_kg * picture.acceleration + picture.rear_loads_n[0]
+            picture.rear_n -= others_n
+        if front_n is None:
+            picture.front_n = picture.rear_n - rise_n
+        picture.rear_pull_n = picture.rear_n + others_n
+
+
+def _mean(now: float | None, then: float | None) -> float | None:
+    """Forces are averaged over two periods, to match the change of speed between them."""
+    return None if now is None or then is None else (now + then) / 2

@@ -1,0 +1,50 @@
+"""How much the helper may pull while a train gets under way."""
+
+import math
+
+from controller.estimation.consist import Consist
+from controller.estimation.lead import MOVING_M_PER_S
+from controller.estimation.picture import Picture
+
+STRETCHED_M, RAMP_M = 2.7, 10.0
+PATIENCE_S, RAMP_S = 20.0, 10.0
+UNDER_WAY_M = 150.0
+# A helper this far back can stretch the rear part before the lead's wave gets there.
+FAR_BACK = 0.56
+
+
+class Starting:
+    """Lets the lead take up the slack first, since pulling into that wave whips the tail."""
+
+    def __init__(self, consist: Consist) -> None:
+        self._largest_n = consist.own.largest_pull_n
+        self._far_back = consist.ahead.count > FAR_BACK * len(consist.masses_kg)
+        self._moved_m = UNDER_WAY_M
+        self._pulled_s = 0.0
+
+    @property
+    def progress(self) -> float:
+        """From zero at rest to one when the start is over."""
+        return self._moved_m / UNDER_WAY_M
+
+    def allowed_n(self, picture: Picture, lead_pulling: bool, heard: bool) -> float:
+        """Take one period, and return the most that the helper may pull."""
+        speed, seconds = picture.speed_m_per_s, picture.seconds
+        if speed >= MOVING_M_PER_S:
+            self._moved_m = min(self._moved_m + speed * seconds, UNDER_WAY_M)
+        elif not lead_pulling or self._moved_m == UNDER_WAY_M:
+            self._moved_m = 0.0
+        self._pulled_s = self._pulled_s + seconds if lead_pulling else 0.0
+        if self._moved_m == UNDER_WAY_M:
+            return math.inf
+        if not lead_pulling:
+            return 0.0
+        if heard and self._far_back:
+            return math.inf
+        share = max(self._moved_m - STRETCHED_M, 0.0) / RAMP_M
+        share += max(self._pulled_s - PATIENCE_S, 0.0) / RAMP_S
+        # On a hill it may always hold what is behind it.
+        holding_n = picture.own_load_n + picture.rear_loads_n[0]
+        if not picture.sighted and speed < MOVING_M_PER_S:
+            holding_n = picture.rear_n
+        return share * self._largest_n + max(holding_n, 0.0)
