@@ -61,6 +61,14 @@ def test_without_traction_energy_never_passes_its_start(case):
     assert max(energies) <= (1 + ENERGY_ERROR) * (masses @ np.square(speeds)) + 1e-6
 
 
+def test_gears_that_absorb_nothing_do_not_gain_energy_over_many_impacts():
+    elastic = gear(40e6, 40e6, slack_m=0.01, structure_n_per_m=50e6, damping_n_s_per_m=0.0)
+    speeds = (2.0, -1.0, 0.5, -2.0, 0.5)
+    plant = plant_of([wagon(mass_kg=15e3, gear=elastic)] * 5, speeds_m_per_s=speeds)
+    energies = [np.square(run(plant, 1).speeds_m_per_s).sum() for _ in range(120)]
+    assert max(energies) <= (1 + ENERGY_ERROR) * np.square(speeds).sum()
+
+
 @given(jostled())
 def test_no_force_arises_inside_the_slack(case):
     vehicles, speeds = case
