@@ -127,12 +127,14 @@ class LeadObserver:
             return self.effort_n
         brakes_n = self._rear_brakes.add(picture.rear_surplus_n, picture.seconds)
         effort_n = picture.front_n + picture.front_loads_n[0]
-        if picture.air and self._behind.axles > LEAST_REAR_SHARE * self._ahead.axles:
+        if self._behind.axles > LEAST_REAR_SHARE * self._ahead.axles:
+            if not picture.sighted and (picture.air or picture.speed_m_per_s < CRAWLING_M_PER_S):
+                return picture.lead_on_even_grade_n
             effort_n += picture.air * max(brakes_n, 0.0) * picture.front_kg / picture.rear_kg
         return effort_n + picture.front_kg * (picture.acceleration + stretching)
 
     def _stretch_m(self, picture: Picture) -> float:
-        """How far the front part's centre of mass lies ahead of its place with the slack central."""
+        """How far the slack puts the front part's centre of mass ahead of its middle place."""
         stretch = 0.0
         for place in STATIONS:
             force_n = (1 - place) * (self.effort_n + 4 * place * picture.hump_n)

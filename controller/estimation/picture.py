@@ -46,3 +46,8 @@ class Picture:
     def rear_surplus_n(self) -> float:
         """What the rear part's balance leaves over: its brakes, or its movement in the slack."""
         return self.rear_pull_n - self.rear_kg * self.acceleration - self.rear_loads_n[0]
+
+    @property
+    def lead_on_even_grade_n(self) -> float:
+        """The lead's effort if each tonne ahead takes as much pulling as each one behind."""
+        return self.front_n + self.rear_pull_n * self.front_kg / self.rear_kg

@@ -129,7 +129,7 @@ class TrainEstimator:
             self._unzeroed_s = 0.0
 
     def _find_loads(self) -> float | None:
-        """Return the grade under the rear part if a map gives it: a memory only repeats the feel."""
+        """Return the grade under the rear part, if from a map: a memory only repeats the feel."""
         locator, factor = self.locator, self._front.factor
         terrain = locator.terrain
         if terrain is None:

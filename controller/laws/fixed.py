@@ -4,7 +4,10 @@ import numpy as np
 
 from controller.estimation.consist import Consist
 from controller.estimation.filters import Lag, clamp
+from controller.estimation.lead import MOVING_M_PER_S
+from controller.estimation.picture import Picture
 from controller.estimation.readings import Averager, Reading
+from controller.estimation.standing import StandingLead
 from controller.law import Request, Sensed
 from controller.laws.base import BuiltInLaw
 from controller.laws.valve import Valve
@@ -12,9 +15,9 @@ from controller.settings import Settings
 from controller.traction import NOTCHES
 
 # The fixed table. Forces are shares of the unit's largest pull.
-SPEEDS_M_PER_S = (0.0, 3.0, 10.0)
-TENSIONS = (0.12, 0.08, 0.05)  # the set point's margin, which keeps the front part stretched
-GAINS_PER_S = (0.15, 0.1, 0.06)  # the effort's rate for each unit of error
+SPEEDS_M_PER_S = (0.0, 1.0, 10.0)
+TENSIONS = (0.04, 0.08, 0.05)  # the set point's margin, which keeps the front part stretched
+GAINS_PER_S = (0.4, 0.1, 0.06)  # the effort's rate for each unit of error
 # For `speed`: how the front force moves the set point, and the effort for each m/s of error.
 FORCES = (-0.5, 0.0, 0.5)
 SET_POINT_M_PER_S2 = (-0.15, 0.0, 0.08)
@@ -37,6 +40,8 @@ class FixedLaw(BuiltInLaw):
         self._rear_ratio = rear_share * sum(part.largest_pull_n for part in parts) / self._largest_n
         self._averager, self._valve = Averager(), Valve(settings)
         self._front, self._rear = Lag(FORCE_LAG_S), Lag(FORCE_LAG_S)
+        self._standing = StandingLead(consist)
+        self._picture = Picture(front_kg=consist.ahead.mass_kg, rear_kg=consist.behind.mass_kg)
         self._set_point_m_per_s = 0.0
         self._effort_n = 0.0
 
@@ -50,11 +55,15 @@ class FixedLaw(BuiltInLaw):
         speed, front_n, rear_n = reading.speed_m_per_s, reading.front_n, reading.rear_n
         if front_n is None and rear_n is not None:
             front_n = rear_n - reading.effort_n
-        if braking or front_n is None or reading.broken:
+        if front_n is not None and rear_n is None:
+            rear_n = front_n + reading.effort_n
+        if (
+            front_n is None
+            or rear_n is None
+            or not self._may_pull(reading, front_n, rear_n, braking)
+        ):
             self._effort_n, self._set_point_m_per_s = 0.0, speed
             return
-        if rear_n is None:
-            rear_n = front_n + reading.effort_n
         margin_n = self._largest_n * float(np.interp(speed, SPEEDS_M_PER_S, TENSIONS))
         error_n = self._front.add(front_n, reading.seconds) - margin_n
         if self._regulated == "speed":
@@ -66,6 +75,17 @@ class FixedLaw(BuiltInLaw):
             gain = float(np.interp(speed, SPEEDS_M_PER_S, GAINS_PER_S))
             effort_n = self._effort_n + gain * error_n * reading.seconds
         self._effort_n = clamp(effort_n, 0.0, self._own.effort(NOTCHES, speed))
+
+    def _may_pull(self, reading: Reading, front_n: float, rear_n: float, braking: bool) -> bool:
+        """Tension on a standing train may be gravity's, so it takes more to start the regulator."""
+        if reading.speed_m_per_s >= MOVING_M_PER_S:
+            self._standing.roll(self._effort_n > self._largest_n / 2)
+            return not braking
+        picture = self._picture
+        picture.seconds, picture.speed_m_per_s = reading.seconds, reading.speed_m_per_s
+        picture.front_n, picture.rear_n, picture.rear_pull_n = front_n, rear_n, rear_n
+        picture.effort_n, picture.braking = reading.effort_n, braking
+        return self._standing.effort_n(picture) > 0
 
     def _hold_speed(self, reading: Reading, tension_n: float) -> float:
         """A drooping governor, whose set point tension raises and compression lowers."""

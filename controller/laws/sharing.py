@@ -75,9 +75,9 @@ class Sharing:
         shading_n *= 1 - picture.air
         working = max(matched_n, 0.0) / (top_n + 1.0)
         effort_n = matched_n * (gains.share + (1 - gains.share) * working**2) + shading_n
-        effort_n += (
-            gains.flat_out * self._flat_out.add(lead.flat_out, seconds) * (top_n - matched_n)
-        )
+        # A hill start has nothing to spare.
+        flat_out = min(gains.flat_out * max(2.0 - speed / 3.0, 1.0), 1.0)
+        effort_n += flat_out * self._flat_out.add(lead.flat_out, seconds) * (top_n - matched_n)
         lasting_n = self._lasting.add(matched_n, seconds)
         if gains.lasting_brake_m_per_s2 is not None:
             allowed_n = lasting_n + gains.lasting_brake_m_per_s2 * self._load_kg(picture)

@@ -9,6 +9,7 @@ from controller.estimation.picture import Picture
 STRETCHED_M, RAMP_M = 2.7, 10.0
 PATIENCE_S, RAMP_S = 20.0, 10.0
 UNDER_WAY_M = 150.0
+HILL_SHARE = 0.5  # of its pull; a helper that needs this to hold the rear part cannot wait
 # A helper this far back can stretch the rear part before the lead's wave gets there.
 FAR_BACK = 0.56
 
@@ -39,12 +40,11 @@ class Starting:
             return math.inf
         if not lead_pulling:
             return 0.0
-        if heard and self._far_back:
-            return math.inf
-        share = max(self._moved_m - STRETCHED_M, 0.0) / RAMP_M
-        share += max(self._pulled_s - PATIENCE_S, 0.0) / RAMP_S
-        # On a hill it may always hold what is behind it.
         holding_n = picture.own_load_n + picture.rear_loads_n[0]
         if not picture.sighted and speed < MOVING_M_PER_S:
             holding_n = picture.rear_n
+        if holding_n > HILL_SHARE * self._largest_n or (heard and self._far_back):
+            return math.inf
+        share = max(self._moved_m - STRETCHED_M, 0.0) / RAMP_M
+        share += max(self._pulled_s - PATIENCE_S, 0.0) / RAMP_S
         return share * self._largest_n + max(holding_n, 0.0)
