@@ -1,0 +1,96 @@
+"""All that was ever offered is offered still.
+
+`samples/interface.txt` lists it, one fact a line. Lines are only ever added: after offering
+something new, run `python -m tests.test_public_interface`.
+"""
+
+import enum
+import importlib
+import inspect
+from pathlib import Path
+
+import cantools
+
+from controller import EVENT_CODES
+from firmware_bridge import dbc_text
+from rigs.bench.fixture import Rig
+from rigs.cli.main import COMMANDS, build_app
+from rigs.loop import run_scenario
+from rigs.realtime.pacer import Pacer
+from tests.rigs.running import short
+
+PINNED = Path(__file__).parent / "samples" / "interface.txt"
+PACKAGES = ("controller", "firmware_bridge", "plant_model", "plant_model.calculations", "plant_model.rods")
+
+
+def python_names():
+    for package in PACKAGES:
+        module = importlib.import_module(package)
+        for name in module.__all__:
+            yield from described(f"{package}.{name}", getattr(module, name))
+    for line in described("rig", Rig):
+        if not line.startswith(("rig(", "rig.keep", "rig.discard", "rig.require_sound")):
+            yield line
+
+
+def described(name, thing):
+    if isinstance(thing, enum.EnumType):
+        yield from (f"{name}.{member.name} = {member.value}" for member in thing)
+        return
+    yield name
+    if inspect.isfunction(thing) or inspect.isclass(thing):
+        for place, parameter in enumerate(inspect.signature(thing).parameters.values()):
+            where = "by name" if parameter.kind is parameter.KEYWORD_ONLY else f"at {place}"
+            needed = "required" if parameter.default is parameter.empty else "optional"
+            yield f"{name}({parameter.name}) {where}, {needed}"
+    if inspect.isclass(thing):
+        for member, value in vars(thing).items():
+            if member[0] != "_" and (inspect.isfunction(value) or isinstance(value, property)):
+                yield from described(f"{name}.{member}", value)
+
+
+def flags(app, path):
+    yield path
+    if app.default_command:
+        for argument in app.assemble_argument_collection():
+            yield from (f"{path} {name}" for name in argument.names if name.startswith("--"))
+    for name in app:
+        if not name.startswith("-"):
+            yield from flags(app[name], f"{path} {name}")
+
+
+def frames():
+    for message in cantools.database.load_string(dbc_text()).messages:
+        yield f"frame {message.name} {message.frame_id:#x}, {message.length} bytes"
+        for s in message.signals:
+            sign = "signed" if s.is_signed else "unsigned"
+            yield f"frame {message.name}.{s.name} {s.start}+{s.length} {sign} × {s.scale} {s.unit or ''}".strip()
+    yield from (f"event {name} = {code}" for name, code in EVENT_CODES.items())
+
+
+def offered():
+    summary = run_scenario(short(duration_s=1, fault=[{"kind": "bus-off"}])).summary
+    return {
+        *python_names(),
+        *(line for name in COMMANDS for line in flags(build_app(name)[name], f"drawbar {name}")),
+        *frames(),
+        *(f"summary {key}" for key in summary),
+        *(f"summary events.{key}" for key in summary["events"][0]),
+        *(f"summary timing.{key}" for key in Pacer(1).timing()),
+    }
+
+
+def pinned():
+    return set(PINNED.read_text(encoding="utf-8").splitlines())
+
+
+def test_nothing_that_was_offered_is_gone():
+    assert sorted(pinned() - offered()) == []
+
+
+def test_nothing_is_offered_without_being_pinned():
+    assert sorted(offered() - pinned()) == []
+
+
+if __name__ == "__main__":
+    PINNED.write_text("\n".join(sorted(pinned() | offered())) + "\n", encoding="utf-8")
