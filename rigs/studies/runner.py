@@ -16,7 +16,7 @@ from rigs.errors import InputError, RigError
 from rigs.loop import ensure_compiled
 from rigs.parallel import core_count, run_each
 from rigs.scenario import Scenario
-from rigs.studies.cluster import cluster_executor
+from rigs.studies.cluster import ClusterLostError, cluster_executor
 from rigs.studies.journal import Journal, code_fingerprint
 from rigs.studies.options import Options
 from rigs.studies.size import Size, estimated_cpu_s
@@ -126,6 +126,8 @@ class Runner(ExitStack):
         batches = [dict(entries[i : i + batch_size]) for i in range(0, len(entries), batch_size)]
         lost: dict[str, Run] = {}
         for index, results in run_each(_measure_each, batches, self._size.workers, self._executor):
+            if isinstance(results, ClusterLostError):
+                raise results
             if not isinstance(results, Exception):
                 yield results
             elif batch_size > 1:

@@ -8,6 +8,7 @@ from pathlib import Path
 import pytest
 
 from rigs.benchmark import studies as benchmark
+from rigs.errors import RigError
 from rigs.scenario import load_scenario
 from rigs.studies import slack
 from rigs.studies.journal import Journal
@@ -16,6 +17,7 @@ from rigs.studies.runner import Run, Runner
 from tests.rigs.running import wait_until
 from tests.rigs.studies.builders import LEAD, refusal, scenario_file, study, wagons
 
+ON_LOOPBACK = {"host": "127.0.0.1", "scheduler_port": 0, "dashboard_address": "127.0.0.1:0"}
 SAMPLE = Path(__file__).parents[2] / "samples" / "study-finished-runs.jsonl"
 
 
@@ -105,8 +107,7 @@ def test_a_cluster_that_loses_a_worker_gives_the_same_result(tmp_path, train):
     distributed = pytest.importorskip("distributed")
     journal, draws = tmp_path / "out" / "finished-runs.jsonl", ["--draws", 400]
     alone = study(tmp_path, "slack", train, *draws)
-    on_loopback = {"host": "127.0.0.1", "scheduler_port": 0, "dashboard_address": "127.0.0.1:0"}
-    with distributed.LocalCluster(n_workers=0, **on_loopback) as cluster:
+    with distributed.LocalCluster(n_workers=0, **ON_LOOPBACK) as cluster:
         address, scheduler = cluster.scheduler_address, cluster.scheduler
         command = [sys.executable, "-m", "distributed.cli.dask_worker", address, "--no-nanny"]
         command += ["--nthreads=1", "--host=127.0.0.1", "--no-dashboard", "--death-timeout=60"]
@@ -122,6 +123,22 @@ def test_a_cluster_that_loses_a_worker_gives_the_same_result(tmp_path, train):
             for worker in workers:
                 worker.kill()
                 worker.wait()
+
+
+@pytest.mark.slow
+def test_a_study_stops_when_its_scheduler_has_gone(tmp_path, train):
+    distributed = pytest.importorskip("distributed")
+    scenario = load_scenario(train)
+    with (
+        distributed.LocalCluster(
+            n_workers=1, processes=False, protocol="tcp", **ON_LOOPBACK
+        ) as own,
+        Runner(Options(cluster=own.scheduler_address), tmp_path) as runner,
+    ):
+        runner.announce((1, scenario))
+        own.close()
+        with pytest.raises(RigError, match="lost the Dask scheduler"):
+            runner.run([Run("any", scenario, slack.forces)])
 
 
 def end_in_mid_study(process, state, journal):
