@@ -16,6 +16,7 @@ def last_word(stream, words):
     return read_until(stream, words).split()[-1]
 
 
+@pytest.mark.slow
 def test_a_run_is_driven_paused_saved_and_restarted(tmp_path):
     with panel(small_file(tmp_path)) as client:
         assert client.url.startswith("http://127.0.0.1:")
