@@ -70,6 +70,8 @@ class Controller:
         if self._unreviewed_s >= REVIEW_S:
             self._review()
         request = self._guard.step(sensed) if perception.motion_known else IDLE
+        if perception.gauges_in_doubt:
+            request = demand.ease(request, step_s)
         if slip.active or sensed.slipping:
             slip.update(perception.slip.severity, sensed.effort_n, step_s)
         situation.reaction = self._alarms.reaction

@@ -2,13 +2,15 @@
 
 from math import copysign, inf
 
+from controller.events import STOP
 from controller.law import Request
 from controller.notches import NotchPicker
 from controller.supervisor import Situation, Supervisor
 from controller.traction import NOTCHES, Traction
 
-RETURN_S = 6.0  # from nothing to the largest pull, after a cut
-FADE_S = 2.0
+# From nothing to the largest pull, after a cut. A fault's cut has let the slack run.
+RETURN_S, RETURN_FROM_FAULT_S = 6.0, 25.0
+FADE_S, EASE_S = 2.0, 20.0  # from the largest pull to nothing
 # Traction must be gone in 5 s, and a drive takes this many lags to follow.
 GONE_S, LAGS = 4.5, 3.5
 AT_ONCE_S = 1e-3
@@ -31,11 +33,19 @@ class Demand:
     def __init__(self, traction: Traction, supervisor: Supervisor) -> None:
         self._traction, self._supervisor = traction, supervisor
         self._picker = NotchPicker(traction)
-        self._return_n_per_s = traction.largest_n / RETURN_S
+        self._return_s = RETURN_S
         self._returned_n = inf
+        self._ease_n_per_s = traction.largest_n / EASE_S
+        self._asked_n = 0.0
         self._left_n = inf
         self.effort_n = 0.0
         self.notch: int | None = None
+
+    def ease(self, request: Request, step_s: float) -> Request:
+        """Replace a request with a slow ramp to zero. A sudden cut would run the slack in."""
+        effort_n = self._asked_n - _bounded(self._asked_n, self._ease_n_per_s * step_s)
+        self._returned_n, self._return_s = abs(effort_n), RETURN_FROM_FAULT_S
+        return Request(effort_n, None, request.brake, request.lead_pulling)
 
     def wind_down(self, step_s: float) -> float:
         """Return a ceiling that falls from the present demand to zero as it is asked for."""
@@ -48,7 +58,7 @@ class Demand:
         traction, notch = self._traction, request.notch
         picked = notch is None and traction.notched
         if notch is None:
-            self._returned_n += self._return_n_per_s * step_s
+            self._returned_n += traction.largest_n / self._return_s * step_s
             wish_n = request.effort_n
             top_n = traction.effort(NOTCHES) if wish_n > 0 else -traction.effort(-NOTCHES)
             wish_n = _bounded(_bounded(wish_n, top_n), self._returned_n)
@@ -60,8 +70,10 @@ class Demand:
         effort_n = self._supervisor.effort(gripping_n, now, step_s)
         if effort_n != gripping_n:
             self._returned_n = max(abs(effort_n), abs(now.delivered_n))
+            self._return_s = RETURN_FROM_FAULT_S if now.reaction is STOP else RETURN_S
         if effort_n != wish_n or (notch and not effort_n):
             notch = traction.notch_within(effort_n) if traction.notched else None
+        self._asked_n = _bounded(request.effort_n, abs(effort_n)) if picked else effort_n
         if picked and notch is not None:
             notch = self._picker.settle(notch)
         self.notch = notch

@@ -80,12 +80,12 @@ TABLE: dict[str, Row] = {
         "The rear coupler's strain gauge reads with its sign reversed.", OTHER_GAUGE),
     "rear-gauge-drift": Row(27, "fault", DEGRADE,
         "The rear coupler's strain gauge has drifted by about {kn:.0f} kN.", OTHER_GAUGE),
-    "gauges-disagree": Row(28, "fault", STOP,
+    "gauges-disagree": Row(28, "fault", DEGRADE,
         "The front and rear strain gauges disagree with the effort by {kn:.0f} kN: "
         "one of them may have drifted, or be reversed.",
-        "The helper idles until it can tell which."),
+        "The helper eases its effort off until it can tell which."),
     "gauges-lost": Row(29, "fault", STOP,
-        "Both strain gauges have failed.", IDLES),
+        "Neither strain gauge can be trusted.", IDLES),
     "gauges-stale": Row(30, "warning", STOP,
         "The link brings no fresh, valid Couplers frames from the strain gauges.", IDLES),
 

@@ -34,7 +34,7 @@ class Perception:
         self.sensed = Sensed()
         self.situation = Situation()
         self.motion_known = False
-        self.pipe_in_doubt = False
+        self.pipe_in_doubt = self.gauges_in_doubt = False
 
     def note_restart(self) -> None:
         """The train is no longer where the settings put it."""
@@ -87,6 +87,7 @@ class Perception:
         if self.motion_known:
             self._traction.set_speed(sensed.speed_m_per_s)
             monitors.review_motion(sensed, demand_n, self._reduction_pa(valve), elapsed_s)
+            self.gauges_in_doubt = self._needs_gauges and monitors.gauges.undecided
             self._standstill.review(sensed, -monitors.track.ahead_n, elapsed_s)
             self.situation.standing = self._standstill.standing
 

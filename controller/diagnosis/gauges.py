@@ -13,8 +13,11 @@ SATURATED_N = 2.45e6
 FLIP_N = 40e3
 FLIP_REMEMBERED_S = 3.0
 MENDED_S = 15.0
+UNDECIDED_S = 15.0
 STILL_S = 1.0
 LOOSE_END_N = 40e3
+# Idling runs the slack in or out, and that can make the wrong gauge look guilty for a while.
+PLAIN_SAMPLES = 10
 # A balance that breaks again after each rest is wrong under effort, so the helper stops trying.
 RETRIES = 1
 
@@ -34,9 +37,9 @@ class GaugeCheck:
         self._faults: dict[str, str] = {}
         self._flip: tuple[str, float] = ("", float("-inf"))
         self._front_n = self._rear_n = 0.0
-        self._undecided = self._helper_reversed = False
+        self.undecided = self._helper_reversed = False
         self._retries = 0
-        self._sound_s = 0.0
+        self._sound_s = self._undecided_s = 0.0
         self.balance = Balance(settings)
         self.rear = RearCheck(settings, alarms)
         self.front_ok = self.rear_ok = True
@@ -61,7 +64,7 @@ class GaugeCheck:
             if abs(reading_n) < SATURATED_N:
                 frozen.review(elapsed_s, others_live)
             if frozen.kind != was:
-                self._undecided = False
+                self.undecided = False
                 self._name(end, frozen.kind, reading_n)
 
     def judge(self, block: Block, now: float, span_s: float) -> None:
@@ -77,16 +80,17 @@ class GaugeCheck:
         if self._helper_reversed:
             return
         self._sound_s = self._sound_s + span_s if self._shows_soundness(block) else 0.0
+        self._undecided_s = self._undecided_s + span_s if self.undecided else 0.0
         suspects = [end for end in self._faults if self._coupled[end]]
         if self._sound_s > MENDED_S:
             self._mend(suspects)
-        elif self._undecided or (self.balance.broken and not suspects):
+        elif self.undecided or (self.balance.broken and not suspects):
             self._inquire(block, now)
 
     def reconsider(self) -> None:
         """A drift grows plainer with time, and may turn out to be the other gauge's."""
         drifting = [e for e, kind in self._faults.items() if kind == "drift" and self._coupled[e]]
-        if drifting and (gauge := self.rear.blame()) and gauge not in drifting:
+        if drifting and (gauge := self.rear.blame(PLAIN_SAMPLES)) and gauge not in drifting:
             self._name(drifting[0], None, 0.0)
             self._name(gauge, "drift", self.balance.blocks[-1].residual_n)
 
@@ -102,16 +106,16 @@ class GaugeCheck:
     def _mend(self, suspects: list[str]) -> None:
         for end in suspects:
             self._name(end, None, 0.0)
-        if self._undecided and self._retries < RETRIES:
+        if self.undecided and self._retries < RETRIES:
             self._retries += 1
-            self._undecided = False
+            self.undecided = False
             self._publish()
 
     def _inquire(self, block: Block, now: float) -> None:
         stories = explain(self.balance.blocks, self.balance.offset_bound_n)
         flipped, flipped_s = self._flip
         still = [end for end in ENDS if self._coupled[end] and self._is_still(end)]
-        self._undecided = False
+        idled, self.undecided = self.undecided, False
         if flipped in stories and now - flipped_s < FLIP_REMEMBERED_S:
             self._name(flipped, "reversed", 0.0)
         elif stories == ["helper"]:
@@ -123,16 +127,16 @@ class GaugeCheck:
         elif len(still) == 1 and self.balance.broken:
             reading_n = self._channels[still[0]].value or 0.0
             self._name(still[0], "stuck" if reading_n else "dead", reading_n)
-        elif stories == ["drift"] and (gauge := self._drifted()):
+        elif stories == ["drift"] and (gauge := self._drifted(PLAIN_SAMPLES if idled else 1)):
             self._name(gauge, "drift", block.residual_n)
         else:
-            self._undecided = True
+            self.undecided = True
             self._alarms.begin("gauges-disagree", kn=abs(block.residual_n) / 1e3)
             self._alarms.hold("direction-in-doubt", "helper" in stories)
             self._publish()
 
-    def _drifted(self) -> str | None:
-        return self.rear.blame() if self._coupled["rear"] else "front"
+    def _drifted(self, samples: int) -> str | None:
+        return self.rear.blame(samples) if self._coupled["rear"] else "front"
 
     def _is_still(self, end: str) -> bool:
         return self._channels[end].repeats > self._still_repeats
@@ -154,9 +158,10 @@ class GaugeCheck:
         self._publish()
 
     def _publish(self) -> None:
-        self.front_ok = "front" not in self._faults and not self._undecided
-        self.rear_ok = "rear" not in self._faults and not self._undecided
-        if not self._undecided:
+        self.front_ok = "front" not in self._faults and not self.undecided
+        self.rear_ok = "rear" not in self._faults and not self.undecided
+        if not self.undecided:
             self._alarms.end("gauges-disagree")
             self._alarms.end("direction-in-doubt")
-        self._alarms.hold("gauges-lost", len(self._faults) == len(ENDS))
+        given_up = self.undecided and self._undecided_s > UNDECIDED_S
+        self._alarms.hold("gauges-lost", given_up or len(self._faults) == len(ENDS))

@@ -34,6 +34,8 @@ class RearCheck:
         self._samples: deque[tuple[float, float, float]] = deque(maxlen=RECORD_SAMPLES)
         self._rear = self._need = self._residual = self._span_s = 0.0
         self._speed: float | None = None
+        self._blamed: str | None = None
+        self._blamed_for = 0
 
     def add(
         self,
@@ -47,7 +49,7 @@ class RearCheck:
         valid = self._possible and speed > SLOWEST_M_PER_S and braking < SETTLED_BRAKES
         if block is None or grade_n is None or not valid:
             self._samples.clear()
-            self._speed = None
+            self._speed = self._blamed = None
             return False
         before, self._span_s = self._speed, self._span_s + span_s
         self._rear += block.rear_n * span_s
@@ -60,6 +62,8 @@ class RearCheck:
             sums = self._rear, unexplained, self._residual
             rear_n, unexplained_n, residual_n = (total / self._span_s for total in sums)
             self._samples.append((rear_n, unexplained_n, residual_n))
+            was, self._blamed = self._blamed, self._plainly_drifted()
+            self._blamed_for = self._blamed_for + 1 if self._blamed == was else 1
         self._rear = self._need = self._residual = self._span_s = 0.0
         self._speed = speed
         return True
@@ -78,9 +82,14 @@ class RearCheck:
         elif extra_n < doubt_n / 2:
             self._alarms.end("brakes-stuck")
 
-    def blame(self) -> str | None:
-        """Return the gauge that has drifted, if the wagons behind make that plain."""
+    def blame(self, samples: int) -> str | None:
+        """Return the gauge that has drifted, if that has been plain for so many samples."""
+        return self._blamed if self._blamed_for >= samples else None
+
+    def _plainly_drifted(self) -> str | None:
         if len(self._samples) < 2 * BLAME_SAMPLES:
+            return None
+        if abs(self._samples[-1][2]) < 2 * self._zero_n:
             return None
         rear_n, extra_n, residual_n = self._means(-BLAME_SAMPLES, None)
         doubt_n = self._doubt_n(rear_n - extra_n, BLAME_SAMPLES)

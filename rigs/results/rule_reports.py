@@ -160,7 +160,7 @@ class Reporting(Watch):
             shows = look.time_s >= (fault.until_s or fault.at_s)
         else:
             shows = fault in look.faults and self._sign.shows(fault, look, self._scenario)
-        if not shows:
+        if not shows or any(other.kind == "controller-silent" for other in look.faults):
             self._shown_s = None
             return
         self._shown_s = look.time_s if self._shown_s is None else self._shown_s

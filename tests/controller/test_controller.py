@@ -54,7 +54,7 @@ def test_an_unusable_input_is_bridged_briefly_and_then_idles_the_helper(field, v
     assert set(efforts(outputs[11:])) == {0}
     assert outputs[-1].state is State.SAFE
     assert set(table.names()) == {VITAL[field]} | ({"input-out-of-range"} if value else set())
-    assert table.run(7)[-1][:5] == (300e3, None, False, None, State.RUNNING)
+    assert table.run(20)[-1][:5] == (300e3, None, False, None, State.RUNNING)
 
 
 ANYTHING = st.none() | st.floats() | st.floats(-1e6, 1e6) | st.floats(-50, 50)

@@ -82,7 +82,7 @@ def test_a_drift_is_reported_before_200_kn_and_then_laid_on_the_right_gauge(end,
 
 
 def test_with_no_map_a_drift_cannot_be_laid_on_one_gauge_so_the_helper_idles():
-    values = {"controller.map": False, "duration_s": 40}
+    values = {"controller.map": False, "duration_s": 45}
     result = drive(fault("gauge-drift", "rear", 10), signals=True, **values)
     assert raised(result)["gauges-disagree"] < AT_S + 20
     assert (last(result, "state"), last(result, "demand_kn")) == (State.SAFE, 0)
@@ -124,7 +124,7 @@ def test_a_tail_helper_names_its_gauge_and_carries_on(kind, end):
     ids=lambda value: value["kind"],
 )
 def test_the_helper_recovers_when_the_fault_ends(injected):
-    result = drive(injected, signals=True)
+    result = drive(injected, signals=True, duration_s=28)
     assert raised(result)
     assert (last(result, "state"), last(result, "demand_kn")) == (State.RUNNING, 300)
 
