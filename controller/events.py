@@ -141,7 +141,8 @@ TABLE: dict[str, Row] = {
     "memory-rejected": Row(81, "warning", NONE,
         "The memory does not fit this route.", "The helper learns the route afresh."),
     "map-mismatch": Row(82, "warning", NONE,
-        "The map does not fit the grades that the helper feels.", CARRIES_ON),
+        "The map does not fit the grades that the helper feels.",
+        "The helper drives without it until they agree."),
 }
 # fmt: on
 

@@ -11,11 +11,11 @@ from controller.memory import Memory
 from controller.settings import Settings
 from controller.signals import Event
 
-REVIEW_M = 250.0
+REVIEW_M = 150.0
 FIX_LASTS_M = 500.0
-FEEL_NOISE_M = 30.0  # reviews overlap, so each is taken as worse than it is
+FEEL_NOISE_M = 35.0  # reviews overlap, so each is taken as worse than it is
 WRONG_GRADE, RIGHT_GRADE = 0.0035, 0.002  # root mean square misfits
-REVIEWS_TO_DOUBT, REVIEWS_TO_TRUST = 2, 8
+REVIEWS_TO_DOUBT, REVIEWS_TO_TRUST = 2, 12
 
 
 class Locator:

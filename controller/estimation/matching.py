@@ -8,7 +8,7 @@ from controller.estimation.terrain import Terrain
 from controller.estimation.trail import Profile
 
 STEP_M = 25.0
-STEPS = 60
+LEAST_STEPS, STEPS = 16, 60
 MOST_SHIFT_STEPS = 20
 NOISE = 0.0012  # of a felt grade
 CLEARLY_WORSE = 1.3  # the misfit two steps from the best shift, over the best one's
@@ -25,20 +25,20 @@ def match(profile: Profile, terrain: Terrain, position_m: float, reach_m: float)
     """Try every shift within reach. Return None if too little was felt or is mapped."""
     places_m, heights_m, felt_m = profile
     edges_m = places_m[-1] + STEP_M * np.arange(-STEPS, 1)
-    felt_from_m = np.interp(edges_m[0], places_m, felt_m)
-    if felt_m[-1] - felt_from_m < 0.98 * STEPS * STEP_M:
+    steps = np.flatnonzero(np.diff(np.interp(edges_m, places_m, felt_m)) > 0.95 * STEP_M)
+    if len(steps) < LEAST_STEPS:
         return None
-    if terrain.known_share(position_m + edges_m[0], position_m) < 0.9:
+    if terrain.known_share(position_m + edges_m[steps[0]], position_m) < 0.9:
         return None
-    felt = np.diff(np.interp(edges_m, places_m, heights_m))
+    felt = np.diff(np.interp(edges_m, places_m, heights_m))[steps]
     reach = min(2 + int(reach_m / STEP_M), MOST_SHIFT_STEPS)
     wider_m = position_m + places_m[-1] + STEP_M * np.arange(-STEPS - reach, reach + 1)
     mapped = np.diff(terrain.heights(wider_m))
-    differences = mapped[np.arange(2 * reach + 1)[:, None] + np.arange(STEPS)] - felt
+    differences = mapped[np.arange(2 * reach + 1)[:, None] + steps] - felt
     misfits = differences.var(axis=1) / STEP_M**2
     best = int(misfits.argmin())
-    steps = _sharp_minimum((misfits + NOISE**2).tolist(), best)
-    return Match(float(misfits[best] ** 0.5), None if steps is None else (steps - reach) * STEP_M)
+    shift = _sharp_minimum((misfits + NOISE**2).tolist(), best)
+    return Match(float(misfits[best] ** 0.5), None if shift is None else (shift - reach) * STEP_M)
 
 
 def _sharp_minimum(misfits: list[float], best: int) -> float | None:

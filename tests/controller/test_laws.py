@@ -1,0 +1,114 @@
+"""The built-in laws in the closed loop."""
+
+import numpy as np
+import pytest
+
+from rigs.compare.ratios import figures_of
+from rigs.loop import Simulation, run_scenario
+from rigs.scenario import load_scenario
+from tests.rigs.running import names
+
+HILLS = ((1500, 0), (900, 8), (1100, -7), (700, 4), (1200, -5), (1300, 7), (800, -8), (1000, 6))
+HILLS += ((900, -3), (1200, 8), (900, -6))
+
+
+def trip(sections=HILLS, **values):
+    """The trials train, stepped at 10 Hz for speed. Two underscores stand for a dot."""
+    route = [{"length_m": metres, "grade_permille": grade} for metres, grade in sections]
+    values = {key.replace("__", "."): value for key, value in values.items()}
+    return load_scenario(
+        "trials/climb", {"route.sections": route, "controller.rate_hz": 10} | values
+    )
+
+
+def learned(scenario):
+    with Simulation(scenario, "direct", signals=False) as simulation:
+        simulation.advance()
+        estimates = simulation.helpers[0].station.estimates()
+        return estimates, simulation.plant.unit_truth(0), simulation.result().summary
+
+
+def ratios(summary, **values):
+    radio = run_scenario(trip(controller__mode="radio", **values), signals=False).summary
+    return {key: value / figures_of(radio)[key] for key, value in figures_of(summary).items()}
+
+
+def test_ten_kilometres_of_hills_teach_the_train_and_are_driven_as_well_as_by_radio():
+    estimates, truth, summary = learned(trip(controller__rate_hz=50))
+    assert estimates["mass_behind_kg"] == pytest.approx(truth["mass_behind_kg"], rel=0.03)
+    assert estimates["drag"] == pytest.approx(truth["drag"], rel=0.2)
+    for key, error in {"front_zero_n": 3e3, "position_m": 15, "wheel_scale": 0.003}.items():
+        assert estimates[key] == pytest.approx(truth[key], abs=error)
+    against_radio = ratios(summary)
+    assert against_radio["fatigue"] < 1.1
+    assert against_radio["energy_kwh"] < 1.05
+    assert against_radio["time_s"] < 1.01
+
+
+def test_a_climb_in_the_top_notch_teaches_the_mass_ahead():
+    estimates, truth, _ = learned(trip(((1500, 0), (4000, 10))))
+    assert estimates["mass_ahead_kg"] == pytest.approx(truth["mass_ahead_kg"], rel=0.04)
+
+
+@pytest.mark.slow
+def test_with_no_fix_the_feel_of_the_grades_keeps_the_place():
+    estimates, truth, _ = learned(trip(sensors__position_fix=False, seed=1))
+    assert abs(truth["wheel_scale"] - 1) * 10_000 > 60
+    assert estimates["position_m"] == pytest.approx(truth["position_m"], abs=30)
+
+
+@pytest.mark.slow
+def test_a_memory_serves_its_own_route_and_is_rejected_on_another(tmp_path):
+    blind = {"controller__map": False, "controller__memory_file": str(tmp_path / "m.json")}
+
+    def miss_kn(result):
+        believed, lead = (result.signals[f"{of}lead_effort_kn"] for of in ("helper_estimated_", ""))
+        return np.std(believed.values - np.interp(believed.time_s, lead.time_s, lead.values))
+
+    first, second = (run_scenario(trip(seed=seed, **blind)) for seed in (1, 2))
+    assert miss_kn(second) < miss_kn(first) / 2
+    assert "memory-rejected" not in names(second.summary)
+    elsewhere = trip([(metres, -grade) for metres, grade in HILLS[:4]], **blind)
+    assert "memory-rejected" in names(run_scenario(elsewhere, signals=False).summary)
+
+
+def test_assisted_passes_to_autonomous_and_back_with_no_jump():
+    loss = [{"kind": "radio-loss", "at_s": 60, "until_s": 90}]
+    result = run_scenario(trip(controller__mode="assisted", fault=loss, duration_s=120))
+    demand_kn = result.signals["helper_demand_kn"].values
+    assert np.abs(np.diff(demand_kn[550:])).max() < 8
+    assert demand_kn[600:900].max() > 150
+
+
+@pytest.mark.parametrize("gauge", ["front", "rear"])
+def test_one_gauge_is_enough_to_follow_the_lead(gauge):
+    dead = [{"kind": "gauge-dead", "target": gauge, "at_s": 5}]
+    script = [{"at_s": 0, "notch": 2}, {"at_s": 20, "notch": 6}]
+    signals = run_scenario(
+        trip(((9000, 5),), fault=dead, driver__script=script, duration_s=120)
+    ).signals
+    helper_kn, lead_kn = (signals[f"{who}_effort_kn"].values[-200:] for who in ("helper", "lead"))
+    assert helper_kn.mean() == pytest.approx(lead_kn.mean(), rel=0.25)
+
+
+@pytest.mark.parametrize("mode", ["autonomous", "fixed"])
+def test_with_no_map_a_summit_is_not_taken_for_the_lead(mode):
+    values = {"controller.mode": mode, "controller.map": False, "controller.rate_hz": 10}
+    summary = run_scenario(load_scenario("acceptance/rule-3-summit", values)).summary
+    assert (summary["verdict"], summary["helper_energy_kwh"]) == ("pass", 0)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("regulated", ["front-force", "rear-force", "speed"])
+def test_the_fixed_regulator_drives_the_1971_trial_by_traction_alone(regulated):
+    values = {"controller.regulated": regulated, "controller.rate_hz": 10}
+    result = run_scenario(load_scenario("trial-1971", values))
+    assert result.summary["verdict"] == "pass"
+    assert result.signals["helper_demand_kn"].values.min() == 0
+
+
+@pytest.mark.slow
+def test_a_notched_helper_changes_less_than_twice_as_often_as_the_driver():
+    signals = run_scenario(trip(stock__loco__traction__notched=True)).signals
+    helper = np.abs(np.diff(signals["helper_demand_kn"].values)) > 15
+    assert helper.sum() <= 2 * np.count_nonzero(np.diff(signals["lead_notch"].values))
