@@ -24,7 +24,8 @@ def blocks(page):
 
 
 def parse(command):
-    build_app().parse_args(shlex.split(command, comments=True)[1:], exit_on_error=False)
+    words = shlex.split(command.partition(" > ")[0], comments=True)[1:]
+    build_app(words[0]).parse_args(words, exit_on_error=False)
 
 
 def command_paths(app, path=()):
@@ -79,9 +80,8 @@ def test_every_help_has_an_example_that_is_well_formed(name):
         command = build_app(name)
         for part in path:
             command = command[part]
-        examples = re.findall(
-            r"drawbar \w.*", command.help.partition("Example")[2].split("Parameters")[0]
-        )
+        text = command.help.partition("Example")[2].partition("Parameters")[0]
+        examples = re.findall(r"drawbar \w.*", re.sub(r"\n *--", " --", text))
         assert examples, path
         for example in examples:
             parse(example.rstrip("`"))

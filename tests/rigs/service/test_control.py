@@ -160,9 +160,9 @@ def test_it_publishes_again_after_the_broker_restarts(tmp_path, broker_at):
         broker.start()
         with Watcher(broker.port) as watcher:
             run_until(plant, lambda: any((s["effort_kn"] or 0) > 150 for s in watcher.on("state")))
+            run_until(plant, lambda: watcher.on("forces"))
             plant.inject(Fault(kind="radio-loss"))
             run_until(plant, lambda: "radio-lost" in names({"events": watcher.on("events")}))
-    assert watcher.on("forces")
 
 
 @pytest.mark.slow
