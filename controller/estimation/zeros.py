@@ -6,7 +6,7 @@ import numpy as np
 
 BOUND_N = 30e3
 BIN_N = 1e3
-QUIET_N = 1.3e3  # between one reading and the next
+QUIET_N = 1.5e3  # between one reading and the next
 VOTES_A_VISIT = 4  # a steady small force is quiet too, so a long stay counts no more than this
 VOTES_NEEDED = 5.0
 FORGET_S = 600.0

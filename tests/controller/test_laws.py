@@ -34,10 +34,10 @@ def ratios(summary, **values):
 
 
 def test_ten_kilometres_of_hills_teach_the_train_and_are_driven_as_well_as_by_radio():
-    estimates, truth, summary = learned(trip(controller__rate_hz=50))
+    estimates, truth, summary = learned(trip())
     assert estimates["mass_behind_kg"] == pytest.approx(truth["mass_behind_kg"], rel=0.03)
     assert estimates["drag"] == pytest.approx(truth["drag"], rel=0.2)
-    for key, error in {"front_zero_n": 3e3, "position_m": 15, "wheel_scale": 0.003}.items():
+    for key, error in {"position_m": 15, "wheel_scale": 0.003}.items():
         assert estimates[key] == pytest.approx(truth[key], abs=error)
     against_radio = ratios(summary)
     assert against_radio["fatigue"] < 1.1
@@ -45,8 +45,9 @@ def test_ten_kilometres_of_hills_teach_the_train_and_are_driven_as_well_as_by_ra
     assert against_radio["time_s"] < 1.01
 
 
-def test_a_climb_in_the_top_notch_teaches_the_mass_ahead():
-    estimates, truth, _ = learned(trip(((1500, 0), (4000, 10))))
+def test_a_climb_in_the_top_notch_teaches_the_mass_ahead_and_the_slack_a_zero():
+    estimates, truth, _ = learned(trip(((1500, 0), (4000, 10)), controller__rate_hz=50))
+    assert estimates["front_zero_n"] == pytest.approx(truth["front_zero_n"], abs=1.5e3)
     assert estimates["mass_ahead_kg"] == pytest.approx(truth["mass_ahead_kg"], rel=0.04)
 
 
@@ -89,6 +90,15 @@ def test_one_gauge_is_enough_to_follow_the_lead(gauge):
     ).signals
     helper_kn, lead_kn = (signals[f"{who}_effort_kn"].values[-200:] for who in ("helper", "lead"))
     assert helper_kn.mean() == pytest.approx(lead_kn.mean(), rel=0.25)
+
+
+def test_with_a_map_the_helper_lifts_a_train_that_the_lead_alone_cannot():
+    script = [{"at_s": 0, "notch": 8}, {"at_s": 10, "brake": "release"}]
+    at_rest = {"train__speed_kmh": 0, "train__brake": "full-service", "duration_s": 100}
+    signals = run_scenario(trip(((9000, 12),), driver__script=script, **at_rest)).signals
+    moved_m = signals["helper_position_m"].values - signals["helper_position_m"].values[0]
+    assert moved_m.min() > -0.12
+    assert moved_m[-1] > 10
 
 
 @pytest.mark.parametrize("mode", ["autonomous", "fixed"])
