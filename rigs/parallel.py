@@ -56,7 +56,7 @@ def _run_in_processes(
 ) -> Iterator[tuple[int, Outcome | Exception]]:
     while True:
         suspects: list[tuple[int, Item]] = []
-        with _pool(workers) as pool:
+        with worker_pool(workers) as pool:
             yield from _feed(pool, function, waiting, workers * QUEUED_PER_WORKER, suspects)
         if not suspects:
             return
@@ -70,7 +70,7 @@ def _run_singly(
     while suspects:
         guilty: list[tuple[int, Item]] = []
         one_by_one = (suspects.popleft() for _ in range(len(suspects)))
-        with _pool(1) as pool:
+        with worker_pool(1) as pool:
             yield from _feed(pool, function, one_by_one, 1, guilty)
         for index, _ in guilty:
             yield index, RigError("the worker process died during this run")
@@ -104,7 +104,8 @@ def _feed(
 
 
 @contextmanager
-def _pool(workers: int) -> Iterator[ProcessPoolExecutor]:
+def worker_pool(workers: int) -> Iterator[ProcessPoolExecutor]:
+    """Processes to keep over several calls of `run_each`, which then omits what a death loses."""
     # Forking is unsafe beside the progress bar's thread.
     context = multiprocessing.get_context("spawn")
     others = set(multiprocessing.active_children())

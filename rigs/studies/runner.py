@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 from rigs.cli.common import progress_bar, tell
 from rigs.errors import InputError, RigError
 from rigs.loop import ensure_compiled
-from rigs.parallel import core_count, run_each
+from rigs.parallel import core_count, run_each, worker_pool
 from rigs.scenario import Scenario
 from rigs.studies.cluster import ClusterLostError, cluster_executor
 from rigs.studies.journal import Journal, code_fingerprint
@@ -83,6 +83,8 @@ class Runner(ExitStack):
         except OSError as error:
             raise InputError.at(folder, None, f"{error.strerror}; give another --out") from None
         ensure_compiled()
+        if workers > 1 and not self._executor:  # one pool serves all of a study's stages
+            self._executor = self.enter_context(worker_pool(workers))
 
     def run(self, runs: Sequence[Run], doing: str = "Running") -> list[Measured | None]:
         """Each run's result in the order given, or None for one that is listed in `failures`."""
@@ -124,17 +126,20 @@ class Runner(ExitStack):
     ) -> Iterator[dict[str, Measured | Failure]]:
         entries = list(runs.items())
         batches = [dict(entries[i : i + batch_size]) for i in range(0, len(entries), batch_size)]
-        lost: dict[str, Run] = {}
+        lost = dict(runs)
         for index, results in run_each(_measure_each, batches, self._size.workers, self._executor):
             if isinstance(results, ClusterLostError):
                 raise results
-            if not isinstance(results, Exception):
-                yield results
-            elif batch_size > 1:
-                lost |= batches[index]
-            else:
-                yield {key: _failure(results) for key in batches[index]}
-        if lost:  # one run took its worker down: find it, and keep the rest of its batch
+            if isinstance(results, Exception):
+                if batch_size > 1:
+                    continue
+                results = dict.fromkeys(batches[index], _failure(results))
+            for key in results:
+                del lost[key]
+            yield results
+        if lost:  # a run took its worker down: find it, and keep the rest of its batch
+            if not self.options.cluster:
+                self._executor = None
             yield from self._in_batches(lost, 1)
 
 

@@ -100,7 +100,12 @@ class Search:
         """The centre, and points spread evenly over a box about it."""
         spread = 2 * qmc.Sobol(len(centre), seed=1).random(SCANNED) - 1
         spread[0] = 0
-        batches = np.split(np.clip(centre + box * spread, model.LOWEST, model.HIGHEST), SCANS)
+        points = centre + box * spread
+        # A gear that absorbs nothing is an unlikely one, and needs a far shorter step.
+        points[:, model.UNLOADING] = np.minimum(
+            points[:, model.UNLOADING], points[:, model.LOADING] - 0.1
+        )
+        batches = np.split(np.clip(points, model.LOWEST, model.HIGHEST), SCANS)
         scans = self._run("Scanning", [Scan(self.problem, stage, b.tolist()) for b in batches])
         pairs = zip(batches, scans, strict=True)
         return _best_first(
