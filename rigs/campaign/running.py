@@ -45,7 +45,7 @@ def settings_of(case: Case, overrides: Sequence[str]) -> tuple[str, ...]:
 @lru_cache(maxsize=16)
 def sound_scenario(manoeuvre: Manoeuvre, settings: tuple[str, ...]) -> Scenario:
     """A manoeuvre with no fault."""
-    return load_scenario(f"campaign/{manoeuvre}", parse_overrides(list(settings)))
+    return load_scenario(f"campaign/{manoeuvre}", parse_overrides([*settings, "expect.rules=true"]))
 
 
 def run_case(case: Case, overrides: Sequence[str] = ()) -> CaseOutcome:

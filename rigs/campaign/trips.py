@@ -2,10 +2,13 @@
 
 import shlex
 from collections.abc import Sequence
+from dataclasses import replace
+from math import inf
 from random import Random
 from typing import Any
 
 from rigs.campaign.running import Outcome, broken_rules, raised_events, run_to_the_end
+from rigs.results.rule_reports import judge_false_alarms
 from rigs.scenario import Scenario, load_scenario, parse_overrides
 
 TRIP_S = 900
@@ -89,8 +92,11 @@ def _sections(random: Random) -> list[dict[str, float]]:
 
 
 def run_trip(seed: int, overrides: Sequence[str] = ()) -> Outcome:
-    """Judge one trip by the rules."""
+    """Judge one trip by the rules; with `expect.rules` off, which is quicker, by rule 7 alone."""
     result = run_to_the_end(trip(seed, overrides))
+    if not result.scenario.expect.rules:
+        own = [event for event in result.summary["events"] if event["source"] == "controller"]
+        result = replace(result, findings=(judge_false_alarms(own, inf),))
     broken = broken_rules(result)
     flags = ["--hours", f"{TRIP_S / 3600:g}", "--first-seed", str(seed)]
     flags += [word for text in overrides for word in ("--set", text)]
