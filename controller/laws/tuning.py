@@ -38,30 +38,30 @@ SIGHTED = Tuning(
 BLIND = Tuning(
     Trust(foresight=1.45, urgency_per_s=0.0, quick_s=5.0, slow_s=24.0, surprise=0.37),
     Gains(
-        share=0.85,
-        flat_out=0.6,
+        share=0.93,
+        flat_out=0.9,
         speed_per_s=0.023,
         acceleration=0.95,
         rear_side_m_per_s2=-0.012,
-        reserve_m_per_s2=0.005,
+        reserve_m_per_s2=0.003,
         lasting_brake_m_per_s2=0.015,
     ),
 )
 SIGHTED_WITH_RADIO = Tuning(
-    Trust(foresight=1.0, urgency_per_s=0.031, quick_s=0.0, slow_s=6.0, surprise=0.0, radio=0.25),
+    Trust(foresight=1.0, urgency_per_s=0.031, quick_s=0.0, slow_s=6.0, surprise=0.0, radio=0.38),
     Gains(
         share=0.99,
-        speed_per_s=0.016,
+        speed_per_s=0.019,
         acceleration=0.49,
-        recent=0.55,
-        coming_load=0.62,
-        coming_pull=-0.18,
-        hump=0.14,
-        front_turn_m_per_s2=0.014,
+        recent=0.53,
+        coming_load=0.47,
+        coming_pull=-0.26,
+        hump=0.23,
+        front_turn_m_per_s2=0.012,
         rear_turn_m_per_s2=-0.012,
-        rear_side_m_per_s2=0.008,
+        rear_side_m_per_s2=0.009,
         front_closing_per_s=-0.079,
-        rear_closing_per_s=0.032,
+        rear_closing_per_s=0.021,
     ),
 )
 BLIND_WITH_RADIO = Tuning(
