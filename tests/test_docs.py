@@ -16,11 +16,15 @@ from tests.rigs.running import drawbar
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 BLOCK = re.compile(r"^```(\w+)(?: file=(\S+))?\n(.*?)^```", re.MULTILINE | re.DOTALL)
-each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 
 
 def blocks(page):
     return BLOCK.findall(page.read_text(encoding="utf-8"))
+
+
+def each_page_with(pattern):
+    pages = [page for page in PAGES if re.search(pattern, page.read_text(encoding="utf-8"))]
+    return pytest.mark.parametrize("page", pages, ids=lambda page: page.name)
 
 
 def parse(command):
@@ -36,7 +40,7 @@ def command_paths(app, path=()):
 
 
 @pytest.mark.slow
-@each_page
+@each_page_with(r"```(sh|python)\n")
 def test_the_commands_on_a_page_run(page, tmp_path):
     ensure_compiled()
     env = os.environ | {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
@@ -53,7 +57,7 @@ def test_the_commands_on_a_page_run(page, tmp_path):
             assert ran.returncode == 0 or overran, f"{text}\n{ran.stdout}\n{ran.stderr}"
 
 
-@each_page
+@each_page_with(r"```console\n[^`]*drawbar ")
 def test_commands_that_cannot_be_run_here_are_at_least_well_formed(page):
     for language, _, text in blocks(page):
         if language == "console":
@@ -61,7 +65,7 @@ def test_commands_that_cannot_be_run_here_are_at_least_well_formed(page):
                 parse(command)
 
 
-@each_page
+@each_page_with(r"\]\(")
 def test_every_link_within_the_project_leads_somewhere(page):
     prose = BLOCK.sub("", page.read_text(encoding="utf-8"))
     for path, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", prose):
