@@ -20,7 +20,13 @@ from rigs.realtime.pacer import Pacer
 from tests.rigs.running import short
 
 PINNED = Path(__file__).parent / "samples" / "interface.txt"
-PACKAGES = ("controller", "firmware_bridge", "plant_model", "plant_model.calculations", "plant_model.rods")
+PACKAGES = (
+    "controller",
+    "firmware_bridge",
+    "plant_model",
+    "plant_model.calculations",
+    "plant_model.rods",
+)
 
 
 def python_names():
