@@ -70,7 +70,8 @@ def frames():
         yield f"frame {message.name} {message.frame_id:#x}, {message.length} bytes"
         for s in message.signals:
             sign = "signed" if s.is_signed else "unsigned"
-            yield f"frame {message.name}.{s.name} {s.start}+{s.length} {sign} × {s.scale} {s.unit or ''}".strip()
+            layout = f"{s.start}+{s.length} {sign} × {s.scale} {s.unit or ''}"
+            yield f"frame {message.name}.{s.name} {layout}".strip()
     yield from (f"event {name} = {code}" for name, code in EVENT_CODES.items())
 
 
