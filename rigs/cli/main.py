@@ -81,7 +81,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 def program() -> int:
     """`main`, in a process that is ours to set up."""
-    signal.signal(signal.SIGTERM, signal.default_int_handler)  # a cancelled job keeps its results
+    # A cancelled job keeps its results, also one that a shell began with SIGINT ignored.
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, signal.default_int_handler)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")  # a legacy code page has no √ or ψ
     return main()
