@@ -77,15 +77,13 @@ class Bench:
 
 
 @contextmanager
-def open_bench(options: BenchOptions) -> Iterator[Bench | None]:
-    """The bench that the options describe, or None when our own controller is to run."""
-    if not options.given:
-        yield None
-    elif bool(options.rig) == bool(options.serve):
+def open_bench(options: BenchOptions) -> Iterator[Bench]:
+    """The bench that the options describe."""
+    if bool(options.rig) == bool(options.serve):
         raise InputError("a bench needs one of --rig FILE and --serve HOST:PORT")
-    elif options.controller is not None and not options.command():
+    if options.controller is not None and not options.command():
         raise InputError("--controller: the command is empty")
-    elif options.rig:
+    if options.rig:
         yield Bench(options, load_rig(options.rig))
     else:
         with serve(options.serve or "", SERVED_BUSES) as server:

@@ -1,12 +1,17 @@
 """The options that point a run at a controller outside our process."""
 
 import shlex
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from cyclopts import Group, Parameter
 
 from rigs.errors import InputError
+
+if TYPE_CHECKING:
+    from rigs.bench.bench import Bench
 
 
 @Parameter(name="*", group=Group("Bench"))
@@ -33,6 +38,14 @@ class BenchOptions:
     def given(self) -> bool:
         """Whether the controller is outside."""
         return self != BenchOptions()
+
+    def open(self) -> AbstractContextManager["Bench | None"]:
+        """The bench, or None when our own controller is to run."""
+        if not self.given:
+            return nullcontext()
+        from rigs.bench.bench import open_bench  # the bus libraries are slow to load
+
+        return open_bench(self)
 
     def require_alone(self, link: str, law: str | None) -> None:
         """Refuse options that are about our own controller."""

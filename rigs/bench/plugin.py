@@ -24,7 +24,6 @@ def pytest_addoption(parser: pytest.Parser) -> None:
 
 @pytest.fixture(scope="session")
 def _drawbar_bench(pytestconfig: pytest.Config) -> Iterator["Bench | None"]:
-    from rigs.bench.bench import open_bench
     from rigs.bench.options import BenchOptions
     from rigs.errors import InputError, RigError
 
@@ -32,7 +31,7 @@ def _drawbar_bench(pytestconfig: pytest.Config) -> Iterator["Bench | None"]:
         name: pytestconfig.getoption(f"drawbar_{name}") for name in ("rig", "serve", "controller")
     }
     try:
-        with open_bench(BenchOptions(**given)) as bench:
+        with BenchOptions(**given).open() as bench:
             yield bench
     except (InputError, RigError) as error:
         pytest.exit(f"drawbar: {error}", pytest.ExitCode.USAGE_ERROR)

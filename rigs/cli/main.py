@@ -86,4 +86,7 @@ def program() -> int:
         signal.signal(number, signal.default_int_handler)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")  # a legacy code page has no √ or ψ
+    if sys.argv[1:2] != ["export"]:
+        # python-can loads asammdf wherever it is installed, which costs half a second and 50 MB.
+        sys.modules.setdefault("asammdf", None)  # type: ignore[arg-type]
     return main()

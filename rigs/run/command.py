@@ -5,7 +5,6 @@ from typing import Annotated
 
 from cyclopts import Parameter
 
-from rigs.bench.bench import open_bench
 from rigs.bench.options import BenchOptions
 from rigs.cli.common import AsJson, LinkName, Overrides, UserLaw
 from rigs.cli.scenarios import open_scenario
@@ -52,7 +51,7 @@ def run(
     bench.require_alone(link, law)
     loaded = open_scenario(scenario, overrides, law)
     plant_setup(loaded)  # a scenario that cannot run leaves no folder, and replaces none
-    with open_bench(bench) as outside:
+    with bench.open() as outside:
         if outside and (reason := outside.why_not(loaded)):
             raise InputError.at(loaded.source, None, reason)
         if folder := choose_folder(loaded.name, out, no_record):

@@ -1,7 +1,6 @@
 """`drawbar control`."""
 
 import signal
-import sys
 from contextlib import ExitStack, closing
 from dataclasses import replace
 from pathlib import Path
@@ -53,8 +52,6 @@ def control(
     keep_mb
         The oldest files of the recording are deleted to keep it within this size.
     """
-    # python-can loads asammdf wherever it is installed, which costs half a second and 50 MB.
-    sys.modules.setdefault("asammdf", None)  # type: ignore[arg-type]
     from rigs.links.opening import open_rig
     from rigs.panel.controller_view import ControllerView
     from rigs.panel.feed import Feed

@@ -6,7 +6,6 @@ from typing import Annotated
 
 from cyclopts import Parameter, validators
 
-from rigs.bench.bench import open_bench
 from rigs.bench.options import BenchOptions
 from rigs.cli.common import (
     EXIT_CODES,
@@ -75,7 +74,7 @@ def suite(
     stored = baselines.load_baseline(baseline) if baseline else None
     for file in filter(None, (junit, save_baseline)):
         make_folder(file.parent)
-    with open_bench(bench) as outside, progress_bar(auto_refresh=False) as bar:
+    with bench.open() as outside, progress_bar(auto_refresh=False) as bar:
         folder = choose_folder("suite", out, no_record)
         ensure_compiled()
         task = bar.add_task("Suite", total=len(cases))
