@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from plant_model import Plant
 from rigs.loop.helper import Helper
 from rigs.results.result import Series
-from rigs.results.units import in_file_units, with_si_unit
+from rigs.results.units import helper_prefix, in_file_units, with_si_unit
 
 MOST_SAMPLES = 120_000  # over three hours at 10 Hz; longer runs are sampled less often
 SAMPLES_PER_ESTIMATE = 5
@@ -129,8 +129,3 @@ def _measured(signal: str) -> str:
 
 def _demands(helper: Helper) -> dict[str, float]:
     return {DEMANDS[name]: helper.demand[name] for name in DEMANDS if name in helper.demand}
-
-
-def helper_prefix(unit: int) -> str:
-    """How the signals of a unit, counted from 0, begin."""
-    return f"helper{unit + 1}" if unit else "helper"

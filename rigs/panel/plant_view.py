@@ -7,10 +7,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rigs.loop import Simulation
-from rigs.loop.trace import helper_prefix
 from rigs.panel.feed import Feed, Message
 from rigs.panel.readings import FRESH_FOR_S, in_page_units, link_signals
 from rigs.realtime.pacer import Pacer
+from rigs.results.units import helper_prefix
 from rigs.scenario import Scenario
 
 

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from rigs.pages.plots import INK, PALETTE, new_figure, thin
 from rigs.results.result import Finding, Result, Series
+from rigs.results.units import helper_prefix
 
 BLUE, VERMILLION, GREEN, PURPLE, ORANGE, SKY, _, GREY = PALETTE
 DRAFT, BUFF, FAILED = VERMILLION, BLUE, "#b23c00"
@@ -48,7 +49,7 @@ class Charts:
         count = len(result.scenario.helper_units())
         self.units = [
             Unit(
-                f"helper{number}" if number > 1 else "helper",
+                helper_prefix(number - 1),
                 f"helper {number}" if count > 1 else "helper",
                 colour,
             )

@@ -7,6 +7,7 @@ from rigs.results.result import Finding
 from rigs.results.rule_demand import Braking, PowerUp, Staleness, Standing, Watchdog
 from rigs.results.rule_reports import SIGNS, Reporting, judge_false_alarms
 from rigs.results.rule_watch import Look, Watch
+from rigs.results.units import helper_prefix
 from rigs.scenario import Fault, Scenario
 from rigs.station.events import RunEvent
 
@@ -61,7 +62,7 @@ class RuleJudge:
         findings = []
         for unit, watches in enumerate(self._watches):
             own = self._events_of(unit, events)
-            signal = f"helper{unit + 1 if unit else ''}_effort_kn"
+            signal = f"{helper_prefix(unit)}_effort_kn"
             found = [finding for watch in watches if (finding := watch.finding(own, signal))]
             found.append(judge_false_alarms(own, min(mishaps, default=math.inf)))
             if len(self._watches) > 1:

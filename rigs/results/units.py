@@ -29,3 +29,8 @@ def with_si_unit(signal: str) -> str:
     if signal == "pipe_pressure":
         return "pipe_pa"
     return signal + LINK_UNITS.get(signal.rstrip("0123456789_"), "")
+
+
+def helper_prefix(unit: int) -> str:
+    """How the signals of a unit, counted from 0, begin."""
+    return f"helper{unit + 1}" if unit else "helper"
