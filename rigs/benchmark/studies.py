@@ -17,11 +17,13 @@ STARTS = 10_000
 
 def measure(starts: int = STARTS) -> Iterator[Figure]:
     """Time the whole slack study, with its workers' start and its record of finished runs."""
+    # One core is timed between two runs on two, so that a drift in the machine's speed cancels.
+    before_s = _slack_study_s(starts, workers=2) if core_count() > 1 else None
     one_s = _slack_study_s(starts, workers=1)
     name = f"{starts:,} starts of 100 vehicles, 60 s each"
     yield Figure(f"{name}, on one core", one_s, "s", f"{1e3 * one_s / starts:.1f} ms a start")
-    if core_count() > 1:
-        two_s = _slack_study_s(starts, workers=2)
+    if before_s is not None:
+        two_s = (before_s + _slack_study_s(starts, workers=2)) / 2
         yield Figure(f"{name}, on two cores", two_s, "s", f"aim: under {120 * starts / STARTS:g} s")
         yield Figure("Two cores over one", one_s / two_s, "times as fast", "aim: at least 1.7")
 

@@ -8,8 +8,11 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import Executor
 from contextlib import ExitStack
 from dataclasses import dataclass, field
+from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
+
+import numpy as np
 
 from rigs.cli.common import progress_bar, tell
 from rigs.errors import InputError, RigError
@@ -25,6 +28,7 @@ Measured = dict[str, Any]
 
 BATCH_S = 0.25  # long enough to hide the cost of handing work to a process
 WORTH_PROCESSES_S = 2.0
+LARGE_BLOCK_BYTES = 30 * 2**20
 
 
 @dataclass(frozen=True)
@@ -144,6 +148,7 @@ class Runner(ExitStack):
 
 
 def _measure_each(batch: dict[str, Run]) -> dict[str, Measured | Failure]:
+    _keep_freed_memory()
     results: dict[str, Measured | Failure] = {}
     for key, run in batch.items():
         try:
@@ -152,6 +157,15 @@ def _measure_each(batch: dict[str, Run]) -> dict[str, Measured | Failure]:
         except Exception as error:
             results[key] = _failure(error)
     return results
+
+
+@cache
+def _keep_freed_memory() -> None:
+    """Once glibc has freed a large block, it keeps up to twice that for reuse.
+
+    Otherwise each run's arrays go back to the system, and a third of a short run is page faults.
+    """
+    np.empty(LARGE_BLOCK_BYTES, np.uint8)
 
 
 def _failure(error: Exception) -> Failure:
