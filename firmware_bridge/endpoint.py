@@ -8,8 +8,6 @@ from firmware_bridge.codec import Decoder, Encoder, Received
 from firmware_bridge.contract import End, Frame, other_end
 from firmware_bridge.faults import FrameFaults
 
-__all__ = ["Endpoint", "FramedEndpoint", "Received", "Tap", "Transport", "framed"]
-
 # Called with the time, whether the frames were sent rather than received, and the frames.
 Tap = Callable[[float, bool, list[Frame]], None]
 

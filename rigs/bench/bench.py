@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
-from firmware_bridge import FrameFaults
+from firmware_bridge.faults import FrameFaults
 from firmware_bridge.transports.server import Server
 from rigs.bench.options import BenchOptions
 from rigs.cli.common import tell

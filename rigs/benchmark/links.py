@@ -6,9 +6,10 @@ from contextlib import closing
 from functools import partial
 from itertools import count
 
-from firmware_bridge import Endpoint, local_pair
 from firmware_bridge.codec import Encoder
 from firmware_bridge.contract import database
+from firmware_bridge.endpoint import Endpoint
+from firmware_bridge.local import local_pair
 from firmware_bridge.traffic import signal_names
 from rigs.benchmark.figure import Figure
 

@@ -24,7 +24,7 @@ def dbc() -> int:
     return 0
 
 
-def firmware(folder: Path = Path("drawbar-firmware"), *, as_json: AsJson = False) -> int:
+def firmware(folder: Path = Path("drawbar-firmware"), /, *, as_json: AsJson = False) -> int:
     """Write C99 that packs, protects and checks the frames.
 
     Example: drawbar firmware src/drawbar

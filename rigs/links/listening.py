@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from typing import Literal, TypedDict
 
 from controller.screening import STALE_S
-from firmware_bridge import Endpoint
 from firmware_bridge.contract import SI_PER_UNIT, fields
+from firmware_bridge.endpoint import Endpoint
 from firmware_bridge.traffic import signal_names
 from rigs.links.rig import ESSENTIAL_INPUTS, Rig
 

@@ -2,10 +2,10 @@
 
 import time
 
-from firmware_bridge import Endpoint, FrameFaults
 from firmware_bridge.codec import Decoder, Encoder
 from firmware_bridge.contract import End, other_end
-from firmware_bridge.endpoint import Decodes, Encodes, FramedEndpoint, framed
+from firmware_bridge.endpoint import Decodes, Encodes, Endpoint, FramedEndpoint, framed
+from firmware_bridge.faults import FrameFaults
 from firmware_bridge.foreign import ForeignCodec
 from firmware_bridge.instruments import LineCodec
 from firmware_bridge.traffic import MOST_AXLES

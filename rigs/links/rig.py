@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
-from firmware_bridge import FRAME_FAULTS
 from firmware_bridge.contract import SI_PER_UNIT, End, fields
+from firmware_bridge.faults import FRAME_FAULTS
 from firmware_bridge.wiring import Route
 from rigs.errors import InputError
 from rigs.files.documents import read_toml, require_format, validate

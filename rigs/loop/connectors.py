@@ -4,7 +4,8 @@ from functools import partial
 from pathlib import Path
 from typing import Literal, get_args
 
-from firmware_bridge import FrameFaults, local_pair
+from firmware_bridge.faults import FrameFaults
+from firmware_bridge.local import local_pair
 from rigs.cli.common import LinkName
 from rigs.errors import InputError
 from rigs.loop.helper import Connection, Connector

@@ -4,7 +4,7 @@ import math
 from collections import deque
 from collections.abc import Iterable, Iterator
 
-from firmware_bridge import FRAME_FAULTS
+from firmware_bridge.faults import FRAME_FAULTS
 from plant_model import Plant
 from rigs.errors import InputError
 from rigs.loop.helper import Helper

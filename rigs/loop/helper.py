@@ -4,7 +4,8 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import NamedTuple
 
-from firmware_bridge import Endpoint, FrameFaults
+from firmware_bridge.endpoint import Endpoint
+from firmware_bridge.faults import FrameFaults
 from plant_model import Plant
 from rigs.scenario import Scenario
 from rigs.station.events import RunEvent

@@ -4,7 +4,8 @@ from collections.abc import Callable
 from pathlib import Path
 
 from controller import EVENT_CODES
-from firmware_bridge import Endpoint, FrameFaults
+from firmware_bridge.endpoint import Endpoint
+from firmware_bridge.faults import FrameFaults
 from firmware_bridge.transports.server import Server
 from rigs.errors import RigError
 from rigs.links.opening import open_rig, served_end

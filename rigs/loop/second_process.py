@@ -6,7 +6,8 @@ import sys
 from contextlib import ExitStack, suppress
 from pathlib import Path
 
-from firmware_bridge import Endpoint, FrameFaults
+from firmware_bridge.endpoint import Endpoint
+from firmware_bridge.faults import FrameFaults
 from firmware_bridge.transports.null_modem import NullModem
 from rigs.errors import RigError
 from rigs.links.opening import open_rig, serve, served_end

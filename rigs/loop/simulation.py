@@ -7,7 +7,7 @@ from contextlib import ExitStack
 from pathlib import Path
 from typing import Self
 
-from firmware_bridge import FrameFaults
+from firmware_bridge.faults import FrameFaults
 from plant_model import Plant
 from plant_model.setup import BrakeStep, Order
 from rigs.errors import InputError

@@ -2,7 +2,8 @@
 
 from collections.abc import Callable
 
-from firmware_bridge import FRAME_FAULTS, MESSAGES
+from firmware_bridge.contract import MESSAGES
+from firmware_bridge.faults import FRAME_FAULTS
 from rigs.loop.faults import CONTROLLER_FAULTS
 from rigs.panel.feed import Message
 from rigs.scenario import Fault, Scenario

@@ -2,7 +2,6 @@
 
 import threading
 import time
-import webbrowser
 from contextlib import ExitStack, closing
 from dataclasses import dataclass
 from functools import partial
@@ -40,11 +39,10 @@ def panel(
     link: LinkOptions = LinkOptions(),  # noqa: B008
     host: str = "127.0.0.1",
     port: int = 0,
-    browser: Annotated[bool, Parameter(name="--open", negative="")] = False,
 ) -> int:
     """Serve a live page from which to drive a train, or to watch a running plant or controller.
 
-    Example: drawbar panel trials/crest --open
+    Example: drawbar panel trials/crest
 
     Parameters
     ----------
@@ -59,8 +57,6 @@ def panel(
         The address to serve on. Beyond loopback anyone can watch, and the token travels in clear.
     port
         The port to serve on; 0 takes a free one.
-    browser
-        Open the page in a browser.
     """
     _check_choice(bool(scenario or overrides or law), attach is not None, listen, link.given)
     if not 0 <= port <= 65535:
@@ -78,7 +74,7 @@ def panel(
             server.controls = _Driven(loaded, worker)
         if worker:
             worker.wait_until_running()
-        _serve(server, worker, browser)
+        _serve(server, worker)
     return 0
 
 
@@ -105,14 +101,12 @@ def _bound(host: str, port: int, board: Board) -> PanelServer:
         raise RigError(f"cannot serve on {host}, port {port}: {cause}") from None
 
 
-def _serve(server: PanelServer, worker: Worker | None, browser: bool) -> None:
+def _serve(server: PanelServer, worker: Worker | None) -> None:
     threading.Thread(target=server.serve_forever, args=(0.1,), daemon=True).start()
     try:
         with stop_requests() as stops:
             print(server.url, flush=True)
             tell("Open that address in a browser. Ctrl-C ends the panel.")
-            if browser:
-                threading.Thread(target=webbrowser.open, args=(server.url,), daemon=True).start()
             while not stops:
                 if worker:
                     worker.check()

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from firmware_bridge import Endpoint
+from firmware_bridge.endpoint import Endpoint
 from rigs.panel.feed import Feed, Message
 from rigs.panel.readings import Latest, in_page_units, link_signals
 from rigs.realtime.pacer import Pacer

@@ -59,7 +59,7 @@ KINDS = {
 
 
 def _wanted_message(target: str | int) -> str | None:
-    from firmware_bridge import MESSAGES
+    from firmware_bridge.contract import MESSAGES
 
     return None if target in MESSAGES else f"a message's name ({', '.join(MESSAGES)})"
 

@@ -9,7 +9,7 @@ from contextlib import suppress
 from multiprocessing.connection import Connection
 from typing import NamedTuple
 
-from firmware_bridge import Endpoint
+from firmware_bridge.endpoint import Endpoint
 from rigs.errors import InputError, RigError
 from rigs.links.opening import open_rig
 from rigs.links.options import LinkOptions

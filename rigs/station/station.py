@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Protocol
 
 from controller import Controller, Event, Memory, Outputs, Settings
-from firmware_bridge import Endpoint
+from firmware_bridge.endpoint import Endpoint
 from rigs.memory_file import load_memory, save_memory
 from rigs.recording.files import BackgroundFiles, Files
 from rigs.recording.recorder import Recorder

@@ -4,7 +4,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from firmware_bridge import FRAME_FAULTS, FrameFaults, local_pair
+from firmware_bridge.faults import FRAME_FAULTS, FrameFaults
+from firmware_bridge.local import local_pair
 from tests.firmware_bridge.builders import demand, sensors
 
 CONDITIONS = ("radio", "silent", "deaf", "frozen", "tapped", "asked", "twice", "no-gauge")

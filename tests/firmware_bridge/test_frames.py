@@ -8,9 +8,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from controller import Brake, State
-from firmware_bridge import MESSAGES
 from firmware_bridge.codec import Decoder, Encoder
-from firmware_bridge.contract import SI_PER_UNIT, fields
+from firmware_bridge.contract import MESSAGES, SI_PER_UNIT, fields
 from firmware_bridge.protection import crc
 from firmware_bridge.traffic import can_bits_per_s, signal_names
 from tests.firmware_bridge.builders import DBC, PERIOD_S, demand, sensors, strangers_frame

@@ -4,7 +4,7 @@ from itertools import count
 import cantools
 import pytest
 
-from firmware_bridge import FrameFaults
+from firmware_bridge.faults import FrameFaults
 from rigs.cli.main import main
 from rigs.links import listening
 from rigs.links.opening import serve, served_end

@@ -7,7 +7,7 @@ from types import SimpleNamespace
 import can
 import pytest
 
-from firmware_bridge import FrameFaults
+from firmware_bridge.faults import FrameFaults
 from firmware_bridge.transports.null_modem import NullModem
 from rigs.errors import InputError
 from rigs.links.opening import open_rig

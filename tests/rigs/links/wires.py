@@ -10,7 +10,8 @@ import can
 import can.interfaces.virtual
 from can.interfaces.socketcand import SocketCanDaemonBus
 
-from firmware_bridge import FrameFaults, local_pair
+from firmware_bridge.faults import FrameFaults
+from firmware_bridge.local import local_pair
 from firmware_bridge.transports.null_modem import NullModem
 from rigs.links.opening import open_rig, serve, served_end
 from rigs.links.options import LinkOptions

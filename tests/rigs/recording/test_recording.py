@@ -13,7 +13,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from controller.supervisor import Supervisor
-from firmware_bridge import dbc_text, local_pair
+from firmware_bridge import dbc_text
+from firmware_bridge.local import local_pair
 from rigs.errors import InputError
 from rigs.loop import Simulation
 from rigs.loop.helper import Connection
