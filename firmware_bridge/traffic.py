@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from firmware_bridge.contract import End, fields, other_end
+from firmware_bridge.contract import End, fields
 
 # A frame of 8 bytes and an 11-bit identifier, with the most stuff bits and the gap after it.
 CAN_BITS_A_FRAME = 135
@@ -22,10 +22,3 @@ def frames_per_s(signals: Iterable[str], sender: End, period_s: float) -> float:
     known = fields(sender)
     messages = {known[name][0] for name in signals if name in known}
     return sum(1 / (period_s if layout.every_tick else layout.cycle_s) for layout in messages)
-
-
-def can_bits_per_s(signals: Iterable[str], period_s: float, sender: End = "locomotive") -> float:
-    """The most that both directions take of a CAN bus."""
-    names = list(signals)
-    both = frames_per_s(names, sender, period_s) + frames_per_s(names, other_end(sender), period_s)
-    return CAN_BITS_A_FRAME * both

@@ -9,8 +9,8 @@ from pydantic import Field, model_validator
 
 from controller.memory import Memory
 from rigs.errors import InputError
-from rigs.files.documents import read_json, require_format, validate
-from rigs.files.validation import BadValueError, Keys, Number, Whole
+from rigs.files.documents import read_json, require_format
+from rigs.files.validation import BadValueError, Keys, Number, Whole, validate
 from rigs.files.writing import write_atomically
 
 FORMAT = 1

@@ -11,6 +11,7 @@ from cyclopts import Parameter, validators
 if TYPE_CHECKING:
     from rich.progress import Progress
 
+Switch = Annotated[bool, Parameter(negative="")]
 AsJson = Annotated[
     bool, Parameter(name="--json", negative="", help="Print only the result, as JSON.")
 ]

@@ -8,9 +8,6 @@ from typing import Any
 
 from rigs.errors import InputError
 from rigs.files.text import MAX_BYTES, read_text
-from rigs.files.validation import validate
-
-__all__ = ["read_json", "read_toml", "read_yaml", "require_format", "validate"]
 
 MAX_DEPTH = 32
 MAX_YAML_BYTES = 2_000_000

@@ -13,7 +13,7 @@ from firmware_bridge.transports.device import Device
 from firmware_bridge.transports.server import Server
 from firmware_bridge.wiring import Branch, WiredEndpoint
 from rigs.errors import InputError, RigError
-from rigs.links.address import parse_address
+from rigs.links.address import flag_address
 from rigs.links.capacity import check_capacity
 from rigs.links.rig import Rig
 
@@ -73,13 +73,12 @@ def open_rig(
 
 def serve(address: str, units: int) -> Server:
     """Offer a socketcand bus for each helper unit at HOST:PORT."""
+    host, port = flag_address("--serve", address)
     try:
-        host, port = parse_address(address)
         return Server(host, port, buses=units)
-    except ValueError as error:
-        raise InputError(f"--serve: {error}") from None
-    except OSError as error:
-        raise RigError(f"cannot serve on {address}: {error.strerror or error}") from None
+    except (OSError, ValueError) as error:
+        cause = getattr(error, "strerror", None) or error
+        raise RigError(f"cannot serve on {address}: {cause}") from None
 
 
 def served_end(

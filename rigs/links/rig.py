@@ -9,7 +9,8 @@ from firmware_bridge.contract import SI_PER_UNIT, End, fields
 from firmware_bridge.faults import FRAME_FAULTS
 from firmware_bridge.wiring import Route
 from rigs.errors import InputError
-from rigs.files.documents import read_toml, require_format, validate
+from rigs.files.documents import read_toml, require_format
+from rigs.files.validation import validate
 from rigs.links.link import Link, build_link, not_among
 from rigs.links.schema import LinkTable, RigFile, SignalTable
 

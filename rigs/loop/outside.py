@@ -52,7 +52,7 @@ def connect_rig(
     required: bool = False,
 ) -> Connection:
     """Play the locomotive on a rig. With `required`, it is an error if nobody answers."""
-    axles = sum(scenario.vehicles()[index].axles for index in scenario.helper_units()[unit])
+    axles = scenario.unit_axles()[unit]
     period_s = 1 / scenario.controller.rate_hz
     link = open_rig(rig, "locomotive", period_s=period_s, axles=axles, faults=faults, wait_s=wait_s)
     return _outside(link, required, link.absent)

@@ -7,8 +7,6 @@ from bokeh.models import BasicTickFormatter, Legend, PlainText, Title
 from bokeh.plotting import figure
 from numpy.typing import ArrayLike, NDArray
 
-__all__ = ["PALETTE", "new_figure", "thin"]
-
 # Okabe and Ito's colours, which readers with any common colour blindness can tell apart.
 PALETTE = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#999999")
 

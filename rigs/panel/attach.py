@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from rigs.cli.common import tell
+from rigs.links.address import written_address
 from rigs.panel.board import Board
-from rigs.panel.feed import written_address
 
 RETRY_S = 0.5
 PATIENCE_S = 5.0

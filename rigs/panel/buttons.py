@@ -83,7 +83,6 @@ def _target(kind: str, scenario: Scenario) -> Message | None:
         choices = ["front", "rear"] if strikes == "gauge" else [None, *MESSAGES]
         return {"label": strikes, "choices": choices}
     if strikes == "axle":
-        axles = [sum(vehicles[at].axles for at in unit) for unit in scenario.helper_units()]
-        return {"label": strikes, "first": 1, "last": max(axles)}
+        return {"label": strikes, "first": 1, "last": max(scenario.unit_axles())}
     last = len(vehicles) - (strikes == "connection")
     return {"label": strikes, "first": max(last // 4, 1), "last": last}

@@ -6,14 +6,11 @@ from contextlib import ExitStack, closing
 from dataclasses import dataclass
 from functools import partial
 from multiprocessing.connection import Connection
-from typing import Annotated
 
-from cyclopts import Parameter
-
-from rigs.cli.common import Overrides, UserLaw, tell
+from rigs.cli.common import Overrides, Switch, UserLaw, tell
 from rigs.cli.scenarios import open_scenario
 from rigs.errors import InputError, RigError
-from rigs.links.address import parse_address
+from rigs.links.address import flag_address
 from rigs.links.options import LinkOptions
 from rigs.panel.attach import attached
 from rigs.panel.board import Board
@@ -24,8 +21,6 @@ from rigs.panel.server import PanelServer
 from rigs.panel.worker import Worker
 from rigs.realtime.signals import stop_requests
 from rigs.scenario import Scenario
-
-Switch = Annotated[bool, Parameter(negative="")]
 
 
 def panel(
@@ -65,7 +60,7 @@ def panel(
     with ExitStack() as stack:
         server = stack.enter_context(_bound(host, port, board))
         if attach is not None:
-            stack.enter_context(attached(*_feed_address(attach), board))
+            stack.enter_context(attached(*flag_address("--attach", attach), board))
         elif listen:
             worker = stack.enter_context(closing(Worker(partial(_listen, link), board)))
         else:
@@ -84,13 +79,6 @@ def _check_choice(has_scenario: bool, attaches: bool, listens: bool, has_link: b
     if has_link and not (listens or has_scenario):
         # Guessing wrongly would put frames on a bus that was only to be watched.
         raise InputError("add --listen to watch this link, or a scenario to play the plant on it")
-
-
-def _feed_address(text: str) -> tuple[str, int]:
-    try:
-        return parse_address(text)
-    except ValueError as error:
-        raise InputError(f"--attach: {error}") from None
 
 
 def _bound(host: str, port: int, board: Board) -> PanelServer:

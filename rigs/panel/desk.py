@@ -45,7 +45,7 @@ class Desk:
         self._injected: list[Fault] = []
         vehicles = scenario.vehicles()
         self._vehicles = len(vehicles)
-        self._axles = [sum(vehicles[at].axles for at in unit) for unit in scenario.helper_units()]
+        self._axles = scenario.unit_axles()
         self._has_lead = any(vehicle.role == "lead" for vehicle in vehicles)
 
     @property

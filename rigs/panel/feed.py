@@ -10,8 +10,8 @@ from itertools import islice
 from typing import Any
 
 from rigs.cli.common import tell
-from rigs.errors import InputError, RigError
-from rigs.links.address import parse_address
+from rigs.errors import RigError
+from rigs.links.address import flag_address, written_address
 from rigs.station.events import RunEvent
 
 FORMAT = 1
@@ -71,10 +71,7 @@ class Feed:
     @classmethod
     def listening(cls, address: str) -> "Feed":
         """A feed to which `drawbar panel --attach` can connect. It says where it is."""
-        try:
-            host, port = parse_address(address)
-        except ValueError as error:
-            raise InputError(f"--feed: {error}") from None
+        host, port = flag_address("--feed", address)
         family = socket.AF_INET6 if ":" in host else socket.AF_INET
         try:
             listener = socket.create_server((host, port), family=family)
@@ -152,7 +149,3 @@ class Feed:
                 reader.unsent += encode({"kind": "events", "events": list(events)})
                 reader.events_sent = self._event_count
             reader.unsent += line
-
-
-def written_address(host: str, port: int) -> str:
-    return f"[{host}]:{port}" if ":" in host else f"{host}:{port}"

@@ -2,11 +2,8 @@
 
 from dataclasses import asdict
 from pathlib import Path
-from typing import Annotated
 
-from cyclopts import Parameter
-
-from rigs.cli.common import AsJson, UserLaw, print_json, tell
+from rigs.cli.common import AsJson, Switch, UserLaw, print_json, tell
 from rigs.errors import InputError
 from rigs.recording import export as formats
 from rigs.recording.reader import find_recordings
@@ -63,7 +60,7 @@ def export(
     file: Path,
     /,
     *,
-    ticks: Annotated[bool, Parameter(negative="")] = False,
+    ticks: Switch = False,
     helper: int = 1,
 ) -> int:
     """Write a run as CSV, candump, ASC, BLF or MDF4.

@@ -1,12 +1,9 @@
 """`drawbar run`."""
 
 from pathlib import Path
-from typing import Annotated
-
-from cyclopts import Parameter
 
 from rigs.bench.options import BenchOptions
-from rigs.cli.common import AsJson, LinkName, Overrides, UserLaw
+from rigs.cli.common import AsJson, LinkName, Overrides, Switch, UserLaw
 from rigs.cli.scenarios import open_scenario
 from rigs.errors import InputError
 from rigs.links.mqtt_options import MqttOptions
@@ -22,10 +19,10 @@ def run(
     *,
     overrides: Overrides = None,
     link: LinkName = "virtual",
-    realtime: Annotated[bool, Parameter(negative="")] = False,
+    realtime: Switch = False,
     law: UserLaw = None,
     out: Path | None = None,
-    no_record: Annotated[bool, Parameter(negative="")] = False,
+    no_record: Switch = False,
     bench: BenchOptions = BenchOptions(),  # noqa: B008
     mqtt: MqttOptions = MqttOptions(),  # noqa: B008
     as_json: AsJson = False,

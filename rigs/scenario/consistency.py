@@ -2,15 +2,14 @@
 
 from typing import TYPE_CHECKING
 
+from firmware_bridge.traffic import MOST_AXLES
 from rigs.files.validation import BadValueError, shown, suggest
 from rigs.scenario.catalogue import catalogue
 from rigs.scenario.expectations import CONNECTION_KEY
-from rigs.scenario.train import MAX_VEHICLES, Vehicle, resolve_entry
+from rigs.scenario.train import MAX_VEHICLES, resolve_entry
 
 if TYPE_CHECKING:
     from rigs.scenario.scenario import Scenario
-
-MAX_UNIT_AXLES = 32
 
 
 def check(scenario: "Scenario") -> None:
@@ -20,13 +19,12 @@ def check(scenario: "Scenario") -> None:
     if not 1 <= count <= MAX_VEHICLES:
         cause = f"the train has {count:,} vehicles, and may have from 1 to {MAX_VEHICLES:,}"
         raise BadValueError(cause, "train", "vehicles")
-    vehicles = scenario.vehicles()
-    unit_axles = [sum(vehicles[index].axles for index in unit) for unit in scenario.helper_units()]
-    if scenario.controller.mode != "scripted" and max(unit_axles, default=0) > MAX_UNIT_AXLES:
-        cause = f"a helper unit has {max(unit_axles)} axles, and its bus carries {MAX_UNIT_AXLES}"
+    unit_axles = scenario.unit_axles()
+    if scenario.controller.mode != "scripted" and max(unit_axles, default=0) > MOST_AXLES:
+        cause = f"a helper unit has {max(unit_axles)} axles, and its bus carries {MOST_AXLES}"
         raise BadValueError(cause, "train", "vehicles")
     _check_start(scenario)
-    _check_driver(scenario, vehicles, len(unit_axles))
+    _check_driver(scenario, len(unit_axles))
     _check_connections(scenario, count - 1)
     for index, fault in enumerate(scenario.fault):
         try:
@@ -61,8 +59,8 @@ def _check_start(scenario: "Scenario") -> None:
     raise BadValueError(cause, "train", "position_m")
 
 
-def _check_driver(scenario: "Scenario", vehicles: tuple[Vehicle, ...], units: int) -> None:
-    no_lead = all(vehicle.role != "lead" for vehicle in vehicles)
+def _check_driver(scenario: "Scenario", units: int) -> None:
+    no_lead = all(vehicle.role != "lead" for vehicle in scenario.vehicles())
     cause = 'needs a locomotive with role = "lead", and the train has none'
     if no_lead and scenario.driver.hold_speed_kmh is not None:
         raise BadValueError(cause, "driver", "hold_speed_kmh")

@@ -5,6 +5,7 @@ from typing import Literal, NamedTuple, Self
 
 from pydantic import field_validator, model_validator
 
+from firmware_bridge.contract import MESSAGES
 from rigs.files.validation import BadValueError, Keys, Number, shown, suggest
 from rigs.scenario.settings import Ordinal, Seconds
 
@@ -59,8 +60,6 @@ KINDS = {
 
 
 def _wanted_message(target: str | int) -> str | None:
-    from firmware_bridge.contract import MESSAGES
-
     return None if target in MESSAGES else f"a message's name ({', '.join(MESSAGES)})"
 
 

@@ -118,3 +118,8 @@ class Scenario(Keys):
                 units.append(range(start, end))
             start = end
         return units
+
+    def unit_axles(self) -> list[int]:
+        """How many axles each helper unit has."""
+        vehicles = self.vehicles()
+        return [sum(vehicles[index].axles for index in unit) for unit in self.helper_units()]

@@ -1,7 +1,7 @@
 """The tables `brakes`, `driver`, `controller`, `sensors` and `record`."""
 
 import re
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
@@ -103,6 +103,19 @@ class Sensors(Keys):
     position_fix: Flag = True
     position_noise_m: Annotated[Number, Field(ge=0, le=10_000)] = 10.0
     position_gap_share: Annotated[Number, Field(ge=0, le=1)] = 0.05
+
+    def data_sheet(self) -> dict[str, Any]:
+        """The bounds that the plant and the controller take alike, in SI units."""
+        return {
+            "gauge_noise_n": self.gauge_noise_kn * 1e3,
+            "gauge_gain_error": self.gauge_gain_error,
+            "wheel_diameter_error": self.wheel_diameter_error,
+            "tacho_ripple": self.tacho_ripple,
+            "tacho_pulses_per_turn": self.tacho_pulses_per_turn,
+            "tacho_dead_below_m_per_s": self.tacho_dead_below_kmh / 3.6,
+            "pipe_noise_pa": self.pipe_noise_kpa * 1e3,
+            "position_noise_m": self.position_noise_m,
+        }
 
 
 class Record(Keys):

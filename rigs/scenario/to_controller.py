@@ -46,17 +46,8 @@ def controller_settings(scenario: Scenario, unit: int, *, with_manifest_error: b
 
 def _accuracy(scenario: Scenario) -> Accuracy:
     sensors = scenario.sensors
-    return Accuracy(
-        gauge_noise_n=sensors.gauge_noise_kn * 1e3,
-        gauge_zero_n=(sensors.gauge_zero_kn + sensors.gauge_thermal_drift_kn) * 1e3,
-        gauge_gain_error=sensors.gauge_gain_error,
-        wheel_diameter_error=sensors.wheel_diameter_error,
-        tacho_ripple=sensors.tacho_ripple,
-        tacho_pulses_per_turn=sensors.tacho_pulses_per_turn,
-        tacho_dead_below_m_per_s=sensors.tacho_dead_below_kmh / 3.6,
-        pipe_noise_pa=sensors.pipe_noise_kpa * 1e3,
-        position_noise_m=sensors.position_noise_m,
-    )
+    zero_kn = sensors.gauge_zero_kn + sensors.gauge_thermal_drift_kn
+    return Accuracy(gauge_zero_n=zero_kn * 1e3, **sensors.data_sheet())
 
 
 def _listed(vehicles: Sequence[train.Vehicle], mass_factor: float) -> tuple[Vehicle, ...]:

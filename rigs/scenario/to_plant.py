@@ -133,16 +133,9 @@ def _brakes(brakes: settings.Brakes) -> Brakes:
 
 def _sensors(sensors: settings.Sensors) -> Sensors:
     return Sensors(
-        gauge_noise_n=sensors.gauge_noise_kn * 1e3,
         gauge_zero_n=sensors.gauge_zero_kn * 1e3,
         gauge_thermal_drift_n=sensors.gauge_thermal_drift_kn * 1e3,
-        gauge_gain_error=sensors.gauge_gain_error,
-        wheel_diameter_error=sensors.wheel_diameter_error,
-        tacho_ripple=sensors.tacho_ripple,
-        tacho_pulses_per_turn=sensors.tacho_pulses_per_turn,
-        tacho_dead_below_m_per_s=sensors.tacho_dead_below_kmh / 3.6,
-        pipe_noise_pa=sensors.pipe_noise_kpa * 1e3,
         position_fix=sensors.position_fix,
-        position_noise_m=sensors.position_noise_m,
         position_gap_share=sensors.position_gap_share,
+        **sensors.data_sheet(),
     )

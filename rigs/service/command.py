@@ -10,12 +10,10 @@ from cyclopts import Parameter, validators
 
 from rigs.cli.common import AsJson, FeedAddress, Overrides, UserLaw, print_json
 from rigs.cli.scenarios import open_scenario
-from rigs.errors import InputError
 from rigs.links.mqtt_options import MqttOptions
 from rigs.links.options import LinkOptions
 from rigs.realtime.pacer import Pacer, describe_timing
 from rigs.realtime.signals import stop_requests
-from rigs.scenario import Scenario
 
 
 def control(
@@ -60,7 +58,6 @@ def control(
 
     with stop_requests() as stops, ExitStack() as stack:
         loaded = open_scenario(scenario, overrides, law)
-        _require_controller(loaded, helper)
         setup = StationSetup.of(loaded, helper - 1, out, with_manifest_error=False)
         setup = replace(setup, limit_bytes=round(keep_mb * 1e6))
         pacer, rig = Pacer(1 / setup.settings.rate_hz), link.load()
@@ -78,11 +75,3 @@ def control(
     else:
         print(f"Stopped after {describe_timing(pacer.timing())}.")
     return 130 if stops[0] == signal.SIGINT else 0
-
-
-def _require_controller(scenario: Scenario, helper: int) -> None:
-    if scenario.controller.mode == "scripted":
-        raise InputError.at(scenario.source, "controller.mode", "scripted has no controller")
-    if not 1 <= helper <= (units := len(scenario.helper_units())):
-        cause = f"there is no helper unit {helper}; the train has {units}"
-        raise InputError.at(scenario.source, "train.vehicles", cause)

@@ -5,7 +5,7 @@ from typing import Annotated
 
 from cyclopts import Parameter
 
-from rigs.cli.common import AsJson, Overrides, print_json, print_table, tell
+from rigs.cli.common import AsJson, Overrides, Switch, print_json, print_table, tell
 from rigs.errors import InputError
 from rigs.files.documents import read_toml
 from rigs.files.forms import form_of
@@ -25,7 +25,7 @@ def show(
     overrides: Overrides = None,
     wanted_id: Annotated[str | None, Parameter(name="--id")] = None,
     out: Path | None = None,
-    no_plot: Annotated[bool, Parameter(negative="")] = False,
+    no_plot: Switch = False,
     as_json: AsJson = False,
 ) -> int:
     """Say how an input was understood: its lengths, masses and grades, and what was assumed.

@@ -5,8 +5,8 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Literal
 
-from rigs.files.documents import read_json, require_format, validate
-from rigs.files.validation import Keys, Number
+from rigs.files.documents import read_json, require_format
+from rigs.files.validation import Keys, Number, validate
 from rigs.files.writing import write_atomically
 from rigs.suite.outcome import Outcome
 

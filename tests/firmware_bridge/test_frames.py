@@ -11,7 +11,7 @@ from controller import Brake, State
 from firmware_bridge.codec import Decoder, Encoder
 from firmware_bridge.contract import MESSAGES, SI_PER_UNIT, fields
 from firmware_bridge.protection import crc
-from firmware_bridge.traffic import can_bits_per_s, signal_names
+from firmware_bridge.traffic import CAN_BITS_A_FRAME, frames_per_s, signal_names
 from tests.firmware_bridge.builders import DBC, PERIOD_S, demand, sensors, strangers_frame
 
 ENDS = ("locomotive", "controller")
@@ -121,8 +121,8 @@ def test_sixteen_axles_fit_in_half_of_a_250_kbit_bus():
     # 47 bits around the data, and a stuff bit after every four of those that can be stuffed.
     bits = sum(47 + 8 * len(data) + (34 + 8 * len(data) - 1) // 4 for _, data in frames)
     assert bits == 94_635 < 250_000 / 2
-    names = signal_names("locomotive", 16) + signal_names("controller")
-    assert can_bits_per_s(names, PERIOD_S) == pytest.approx(bits)
+    reckoned = sum(frames_per_s(signal_names(end, 16), end, PERIOD_S) for end in ENDS)
+    assert CAN_BITS_A_FRAME * reckoned == pytest.approx(bits)
 
 
 def test_importing_the_package_loads_no_library():
