@@ -78,6 +78,10 @@ class Encoder:
                 values[name] = (lowest if raw < lowest else highest) * si_per_count
         return values
 
+    def forget(self) -> None:
+        """Announce a new clock again, as after plugging in: nobody heard what was sent before."""
+        self._last.clear()
+
     def skip_to(self, layout: Layout, tick: int) -> int:
         """Carry on as if this message had gone at every tick up to this; give its `counter_hz`."""
         self._last[layout] = tick

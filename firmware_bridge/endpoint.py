@@ -37,7 +37,7 @@ class Endpoint(Protocol):
 class Transport(Protocol):
     """Carries frames, and counts its troubles instead of raising them."""
 
-    # How often the device has been opened. Senders may have restarted unseen in between.
+    # How often the device has been opened. Either end may have restarted unseen in between.
     openings: int
 
     def write(self, frames: list[Frame]) -> None: ...
@@ -52,6 +52,8 @@ class Transport(Protocol):
 
 class Encodes(Protocol):
     def encode(self, signals: Mapping[str, float], now_s: float) -> list[Frame]: ...
+
+    def forget(self) -> None: ...
 
 
 class Decodes(Protocol):
@@ -80,6 +82,7 @@ class FramedEndpoint:
         self._sent = self._arrived = self._openings = 0
 
     def send(self, signals: Mapping[str, float], now_s: float) -> None:
+        self._notice_opening()
         frames = self._encoder.encode(signals, now_s)
         self.put_on_wire(self._faults.outward.carry(frames, now_s), now_s)
 
@@ -96,9 +99,7 @@ class FramedEndpoint:
         if frames:
             for tap in self._taps:
                 tap(now_s, False, frames)
-        if self._openings != self._transport.openings:
-            self._openings = self._transport.openings
-            self._decoder.forget()
+        self._notice_opening()
         return self._decoder.decode(self._faults.inward.carry(frames, now_s), now_s)
 
     def health(self) -> dict[str, int]:
@@ -118,6 +119,12 @@ class FramedEndpoint:
 
     def close(self) -> None:
         self._transport.close()
+
+    def _notice_opening(self) -> None:
+        if self._openings != self._transport.openings:
+            self._openings = self._transport.openings
+            self._encoder.forget()
+            self._decoder.forget()
 
     def _collect(self, timeout_s: float) -> None:
         frames = self._transport.read(timeout_s)

@@ -5,6 +5,7 @@ import random
 import pytest
 
 from firmware_bridge.codec import Decoder, Encoder
+from firmware_bridge.endpoint import framed
 from tests.firmware_bridge.builders import PERIOD_S, strangers_frame
 
 
@@ -88,6 +89,31 @@ def test_a_restart_is_believed_even_if_its_first_frames_are_lost():
     times_s = [tick * PERIOD_S + 1.0 * (tick >= 100) for tick in range(110)]
     results = verdicts(clocked(range(100)) + clocked(range(30))[20:], times_s)
     assert results[100:] == ["repeated", "lost"] + ["ok"] * 8
+
+
+class LateDevice:
+    """Loses what is written until it has been opened."""
+
+    openings = 0
+
+    def __init__(self):
+        self.frames = []
+
+    def write(self, frames):
+        if self.openings:
+            self.frames += frames
+
+
+def test_a_restarted_sender_whose_device_opens_late_is_never_taken_for_a_delayed_one():
+    for before in range(10, 270):
+        device = LateDevice()
+        restarted = framed(device, "locomotive", period_s=PERIOD_S)
+        for tick in range(40):
+            device.openings = int(tick >= 20)
+            restarted.send({"front_force": 0.0}, tick * PERIOD_S)
+        times_s = [tick * PERIOD_S + 1.0 * (tick >= before) for tick in range(before + 20)]
+        results = verdicts(clocked(range(before)) + device.frames, times_s)
+        assert set(results[before + 2 :]) == {"ok"}, before
 
 
 def test_fixes_with_gaps_are_good_and_delayed_fixes_are_not():
