@@ -21,7 +21,7 @@ COMMANDS = {
     "suite": ("rigs.suite.command:suite", "Run many scenarios with one verdict."),
     "campaign": ("rigs.campaign.command:campaign", "Cross every fault with every manoeuvre."),
     "panel": ("rigs.panel.command:panel", "Serve the live page."),
-    "plant": ("rigs.realtime.command:plant", "Run the plant in real time on a bus."),
+    "plant": ("rigs.run.plant:plant", "Run the plant in real time on a bus."),
     "control": ("rigs.service.command:control", "Run the controller in real time on a bus."),
     "check": ("rigs.links.command:check", "Listen to a rig's inputs and say what is missing."),
     "dbc": ("rigs.links.command:dbc", "Print the DBC file."),

@@ -1,1 +1,1 @@
-"""Pacing by the wall clock, and the plant as a real-time program."""
+"""Pacing by the wall clock, and stopping between ticks."""

@@ -1,1 +1,1 @@
-"""One scenario from start to report."""
+"""One scenario from start to report: the commands `run` and `plant`."""

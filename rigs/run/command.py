@@ -9,8 +9,7 @@ from rigs.errors import InputError
 from rigs.links.mqtt_options import MqttOptions
 from rigs.loop import ensure_compiled
 from rigs.results.folder import begin_run_folder, choose_folder
-from rigs.run.present import perform_and_print
-from rigs.scenario.to_plant import plant_setup
+from rigs.run.present import perform_and_print, require_runnable
 
 
 def run(
@@ -47,7 +46,7 @@ def run(
     """
     bench.require_alone(link, law)
     loaded = open_scenario(scenario, overrides, law)
-    plant_setup(loaded)  # a scenario that cannot run leaves no folder, and replaces none
+    require_runnable(loaded, mqtt)
     with bench.open() as outside:
         if outside and (reason := outside.why_not(loaded)):
             raise InputError.at(loaded.source, None, reason)

@@ -1,5 +1,6 @@
 """A run as the terminal shows it."""
 
+import math
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -11,7 +12,7 @@ from rigs.loop import Simulation
 from rigs.realtime.pacer import describe_timing
 from rigs.results.folder import REPORT_FILE
 from rigs.results.result import Result
-from rigs.run.perform import Watcher, share_done
+from rigs.run.perform import Watcher
 from rigs.station.events import describe
 
 REDRAW_S = 0.25
@@ -28,9 +29,17 @@ def progress_watcher(name: str) -> Iterator[Watcher]:
             nonlocal drawn_s
             if not bar.disable and time.monotonic() - drawn_s >= REDRAW_S:
                 drawn_s = time.monotonic()
-                bar.update(task, completed=share_done(simulation), refresh=True)
+                bar.update(task, completed=_share_done(simulation), refresh=True)
 
         yield watch
+
+
+def _share_done(simulation: Simulation) -> float:
+    """How much of the run is behind it, by time or by distance, whichever will end it."""
+    setup, start_m = simulation.setup, simulation.scenario.head_m()
+    gone_m = simulation.plant.truth()["position_m"] - start_m
+    by_distance = gone_m / max(setup.route.length_m - start_m, 1.0)
+    return min(max(simulation.time_s / (setup.duration_s or math.inf), by_distance, 0.0), 1.0)
 
 
 def print_result(result: Result, folder: Path | None) -> None:

@@ -1,6 +1,5 @@
 """Run a scenario to its end, or until someone stops it, and keep what has run."""
 
-import math
 from collections.abc import Callable, Iterable
 from contextlib import ExitStack
 from pathlib import Path
@@ -46,12 +45,3 @@ def perform(
         if folder:
             finish_run_folder(result, folder)
     return result
-
-
-def share_done(simulation: Simulation) -> float:
-    """How much of the run is behind it, by time or by distance, whichever will end it."""
-    setup = simulation.setup
-    start_m = setup.position_m or sum(vehicle.length_m for vehicle in setup.vehicles)
-    gone_m = simulation.plant.truth()["position_m"] - start_m
-    by_distance = gone_m / max(setup.route.length_m - start_m, 1.0)
-    return min(max(simulation.time_s / (setup.duration_s or math.inf), by_distance, 0.0), 1.0)

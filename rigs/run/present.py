@@ -10,6 +10,13 @@ from rigs.run.display import print_result, progress_watcher
 from rigs.run.perform import Watcher, perform
 from rigs.run.telemetry import mqtt_watchers
 from rigs.scenario import Scenario
+from rigs.scenario.to_plant import plant_setup
+
+
+def require_runnable(scenario: Scenario, mqtt: MqttOptions) -> None:
+    """Find bad input before a run folder is made, or an earlier run's files are replaced."""
+    plant_setup(scenario)
+    mqtt.broker()
 
 
 def perform_and_print(

@@ -81,6 +81,21 @@ def test_bad_input_gives_2_and_leaves_nothing(arguments, said, tmp_path, monkeyp
     assert list(tmp_path.iterdir()) == []
 
 
+@pytest.mark.parametrize(
+    "command",
+    [
+        ["run", "--mqtt", "http://127.0.0.1"],
+        ["plant", "--serve", "nowhere"],
+        ["plant", "--serve", "0", "--feed", "nowhere"],
+        ["plant", "--serve", "0", "--set", "duration_s=", "--set", "route="],
+    ],
+)
+def test_bad_input_leaves_an_earlier_run_in_the_folder(command, tmp_path):
+    (earlier := tmp_path / "summary.json").write_text("{}")
+    ran = drawbar(command[0], "demo", *command[1:], "--out", tmp_path)
+    assert (ran.code, list(tmp_path.iterdir())) == (2, [earlier])
+
+
 def test_ctrl_c_keeps_what_has_run(tmp_path):
     out = tmp_path / "run"
     with started("run", short_file(tmp_path, duration_s=5000), "--out", out) as process:

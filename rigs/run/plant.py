@@ -19,7 +19,7 @@ from rigs.loop.outside import connect_rig, connect_served, why_not_playable
 from rigs.panel.feed import Feed
 from rigs.panel.plant_view import PlantView
 from rigs.results.folder import begin_run_folder
-from rigs.run.present import perform_and_print
+from rigs.run.present import perform_and_print, require_runnable
 
 
 def plant(
@@ -57,7 +57,7 @@ def plant(
     rig = None if serve else link.load()
     if reason := why_not_playable(loaded, rig):
         raise InputError.at(loaded.source, None, reason)
-    folder = begin_run_folder(loaded, out) if out else None
+    require_runnable(loaded, mqtt)
     ensure_compiled()
     with ExitStack() as stack:
         connect: Connector
@@ -72,4 +72,5 @@ def plant(
             if wait_s and not server.wait_for_clients(wait_s):
                 raise RigError(f"no client had joined every bus after {wait_s:g} s")
             connect = partial(connect_served, server)
+        folder = begin_run_folder(loaded, out) if out else None
         return perform_and_print(loaded, connect, True, folder, mqtt, as_json, views)
