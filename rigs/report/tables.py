@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 from rigs.pages import Badge, Block, Facts, Table, Text
 from rigs.results.result import Result
+from rigs.station.events import rig_faults
 
 MOST_ROWS = 300
 LONGEST_CELL = 400
@@ -33,9 +34,8 @@ def headline(result: Result) -> Iterator[Block]:
     yield Text(_what_was_run(result))
     if summary["verdict"] == "aborted":
         yield Text("The run was interrupted. This page shows it up to that moment.")
-    for event in summary["events"][:MOST_ROWS] if summary["verdict"] == "error" else ():
-        if (event["source"], event["level"]) == ("rig", "fault"):
-            yield Text(f"The rig failed ({event['name']}): {_short(event['detail'])}")
+    for event in rig_faults(summary["events"])[:MOST_ROWS]:
+        yield Text(f"The rig failed ({event['name']}): {_short(event['detail'])}")
 
 
 def _distance(metres: float) -> str:

@@ -111,6 +111,13 @@ def test_an_error_says_why_and_reports_no_figure(tmp_path):
     assert "kN" not in text
 
 
+def test_the_rigs_failure_is_told_however_many_events_came_before(tmp_path):
+    result = not_finite()
+    slip = {"at_s": 0, "source": "plant", "level": "warning", "name": "wheel-slip", "detail": ""}
+    result.summary["events"][:0] = [slip] * 1000
+    assert "The rig failed (non-finite): Why." in words(written(result, tmp_path))
+
+
 @pytest.mark.slow
 def test_the_largest_report_is_under_5_mb_and_keeps_each_kind_of_event(huge, tmp_path):
     text = words(written(huge, tmp_path))
