@@ -59,12 +59,19 @@ def load_memory(path: Path | str) -> tuple[Memory | None, str | None]:
     return Memory(route.first_m, route.cell_m, grades, tuple(route.passes)), None
 
 
+def set_aside(path: Path) -> None:
+    """Keep a file that could not be used. It may be a later release's, or not a memory at all."""
+    if path.is_file():
+        path.replace(path.with_name(f"{path.name}.unread"))
+
+
 def save_memory(path: Path | str, memory: Memory) -> None:
     """Write the memory so that a power cut leaves the old or the new file whole."""
     route = _Route(
         first_m=memory.first_m,
         cell_m=memory.cell_m,
-        grades_permille=[round(1000 * grade, 3) for grade in memory.grades],
+        # Adding zero drops the sign of -0.0, which JSON tools would drop and so break the checksum.
+        grades_permille=[round(1000 * grade, 3) + 0.0 for grade in memory.grades],
         passes=list(memory.passes),
     )
     stored = _File(format=1, crc32=route.checksum(), route=route)

@@ -8,7 +8,7 @@ from typing import Protocol
 
 from controller import Controller, Event, Memory, Outputs, Settings
 from firmware_bridge.endpoint import Endpoint
-from rigs.memory_file import load_memory, save_memory
+from rigs.memory_file import load_memory, save_memory, set_aside
 from rigs.recording.files import BackgroundFiles, Files
 from rigs.recording.recorder import Recorder
 from rigs.scenario import Scenario
@@ -90,6 +90,7 @@ class ControllerStation:
         self._to_show: deque[Event] = deque(maxlen=32)
         self._shown: Event | None = None
         self._shown_until_s = 0.0
+        self._memory_unread = False
         self._recorder = None
         if setup.recording:
             files = (BackgroundFiles if realtime else Files)(setup.recording, setup.limit_bytes)
@@ -147,6 +148,9 @@ class ControllerStation:
             return
         try:
             path.parent.mkdir(parents=True, exist_ok=True)
+            if self._memory_unread:
+                set_aside(path)
+                self._memory_unread = False
             save_memory(path, memory)
         except OSError as error:
             self._warn("memory-unsaved", f"{path}: {error.strerror}. What was learned is not kept.")
@@ -161,6 +165,7 @@ class ControllerStation:
     def _start(self, *, restarted: bool) -> None:
         setup = self._setup
         memory, damage = load_memory(setup.memory_file) if setup.memory_file else (None, None)
+        self._memory_unread = bool(damage)
         if damage:
             self._announce(Event("warning", "memory-damaged", f"{damage}. It is not used."))
         self._controller = Controller(

@@ -4,7 +4,9 @@ from pathlib import Path
 import pytest
 
 from controller.memory import Memory
+from rigs.loop import run_scenario
 from rigs.memory_file import load_memory, save_memory
+from tests.rigs.running import names, short
 
 SAMPLE = Path(__file__).parents[1] / "samples" / "memory.json"
 STORED = Memory(1000.0, 25.0, (0.0, 0.0021, 0.0078, 0.008, -0.0045), (2, 2, 1, 0, 1))
@@ -49,3 +51,18 @@ def test_a_write_that_fails_leaves_the_old_file_whole(tmp_path, monkeypatch):
     with pytest.raises(OSError, match="Input/output"):
         save_memory(tmp_path / "m.json", Memory(0.0, 25.0, (0.001,), (1,)))
     assert load_memory(tmp_path / "m.json") == (STORED, None)
+
+
+def test_a_tool_that_writes_whole_numbers_without_a_point_does_no_damage(tmp_path):
+    path = tmp_path / "m.json"
+    save_memory(path, Memory(0.0, 25.0, (-0.0, 0.008), (1, 1)))
+    path.write_text(path.read_text().replace(".0", ""))
+    assert load_memory(path) == (Memory(0.0, 25.0, (0.0, 0.008), (1, 1)), None)
+
+
+def test_a_file_that_could_not_be_used_is_kept_beside_the_new_memory(tmp_path):
+    (path := tmp_path / "m.json").write_text('{"format": 2}')
+    blind = {"controller.map": False, "controller.memory_file": str(path)}
+    assert "memory-damaged" in names(run_scenario(short(**blind, duration_s=60)).summary)
+    assert load_memory(path)[0].grades
+    assert (tmp_path / "m.json.unread").read_text() == '{"format": 2}'
