@@ -12,8 +12,6 @@ from rigs.recording.signals import SIGNALS_FILE, load_signals
 from rigs.recording.timeline import Timeline
 from rigs.station.user_law import load_law
 
-NOT_RECORDED = "no controller's ticks were recorded here"
-
 
 def replay(run: Path, /, *, law: UserLaw = None, as_json: AsJson = False) -> int:
     """Feed recorded inputs to the controller, and show where its outputs first differ.
@@ -28,7 +26,7 @@ def replay(run: Path, /, *, law: UserLaw = None, as_json: AsJson = False) -> int
     law_class = load_law(law) if law else None
     replays = {n: replay_files(paths, law_class) for n, paths in find_recordings(run).items()}
     if not any(outcome.ticks for outcome in replays.values()):
-        raise InputError.at(run, None, NOT_RECORDED)
+        raise _no_ticks(run, sum(outcome.dropped_bytes for outcome in replays.values()))
     identical = not any(outcome.differing_ticks for outcome in replays.values())
     if as_json:
         helpers = [{"helper": number, **asdict(outcome)} for number, outcome in replays.items()]
@@ -37,6 +35,13 @@ def replay(run: Path, /, *, law: UserLaw = None, as_json: AsJson = False) -> int
         for number, outcome in replays.items():
             _print_replay(number, outcome)
     return 0 if identical else 1
+
+
+def _no_ticks(run: Path, dropped_bytes: int) -> InputError:
+    if not dropped_bytes:
+        return InputError.at(run, None, "no controller's ticks were recorded here")
+    cause = f"no tick can be read: {dropped_bytes:,} bytes are torn, damaged or not packed by gzip"
+    return InputError.at(run, None, cause)
 
 
 def _print_replay(number: int, outcome: Replay) -> None:
@@ -92,7 +97,7 @@ def export(
     stored = run / SIGNALS_FILE
     signals = load_signals(stored) if wants_signals and stored.is_file() else {}
     if not signals and next(iter(timeline or ()), None) is None:
-        raise InputError.at(run, None, NOT_RECORDED)
+        raise _no_ticks(run, timeline.dropped_bytes if timeline else 0)
     if ending in formats.MDF_ENDINGS:
         formats.write_mdf(file, signals, timeline)
     elif signals:

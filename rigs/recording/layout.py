@@ -6,7 +6,7 @@ A file's first member is its header. Each later one holds half a second of ticks
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from pydantic import BaseModel, ConfigDict
+from pydantic import BaseModel, ConfigDict, FiniteFloat
 
 from controller import Inputs, Memory, Outputs, Settings
 
@@ -30,7 +30,7 @@ class Header(BaseModel):
     model_config = ConfigDict(ser_json_inf_nan="constants")
 
     format: int = FORMAT
-    began_unix_s: float  # the wall clock at the controller's time zero
+    began_unix_s: FiniteFloat  # the wall clock at the controller's time zero
     first_tick: int
     settings: Settings
     law: str | None

@@ -9,6 +9,7 @@ from pathlib import Path
 from pydantic import ConfigDict, TypeAdapter, ValidationError
 
 from rigs.errors import InputError
+from rigs.files.validation import dotted, explain
 from rigs.recording.layout import ENDING, FORMAT, Header, Tick, recording_files
 
 MEMBER_MARK = b"\x1f\x8b\x08"
@@ -27,28 +28,39 @@ class RecordingFile:
     def __init__(self, path: Path) -> None:
         self.path = path
         self.dropped_bytes = 0
-        first = next(self._members(), None)
+        first = next(self._lines(), None)
         self.header = None if first is None or self.dropped_bytes else self._read_header(first)
 
     def ticks(self) -> Iterator[Tick]:
         """Every whole tick, in order."""
-        for member in self._members():
-            if member.startswith(b"{"):
+        for index, line in enumerate(self._lines()):
+            if index == 0 and (self.header or line.startswith(b"{")):
                 continue
+            if line.startswith(b"{"):
+                cause = "it has a second header; keep the files apart, and give their folder"
+                raise InputError.at(self.path, None, cause)
             try:
-                yield from [_TICK.validate_json(line) for line in member.splitlines()]
+                yield _TICK.validate_json(line)
             except ValidationError:
-                self.dropped_bytes += len(member)
+                self.dropped_bytes += len(line)
 
-    def _read_header(self, member: bytes) -> Header:
+    def _read_header(self, line: bytes) -> Header:
         try:
-            stored = json.loads(member)
+            stored = json.loads(line)
             if stored["format"] != FORMAT:
-                cause = f"format {stored['format']} is not known; this drawbar reads {FORMAT}"
+                cause = f"format {stored['format']!r} is not known; this drawbar reads {FORMAT}"
                 raise InputError.at(self.path, "header", cause)
             return Header.model_validate(stored)
+        except ValidationError as error:
+            key, cause = explain(Header, error)
+            raise InputError.at(self.path, f"header: {dotted(key)}", cause) from None
         except (ValueError, LookupError, TypeError, RecursionError):
             raise InputError.at(self.path, "header", "this is not a drawbar recording") from None
+
+    def _lines(self) -> Iterator[bytes]:
+        """However they are cut into members, since a file may have been unpacked and packed."""
+        for member in self._members():
+            yield from filter(None, map(bytes.strip, member.splitlines()))
 
     def _members(self) -> Iterator[bytes]:
         self.dropped_bytes = 0

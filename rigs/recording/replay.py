@@ -31,6 +31,7 @@ def replay_files(paths: list[Path], law: LawClass | None) -> Replay:
         header = file.header
         if header is None:
             outcome.skipped.append(f"{file.path}: its header is torn or damaged")
+            outcome.dropped_bytes += file.dropped_bytes
             continue
         if header.start or controller is None or header.first_tick != next_tick:
             controller = _controller_for(file.path, header, law)

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from numpy.lib.npyio import NpzFile
 
 from rigs.errors import InputError
 from rigs.results.result import Series
@@ -28,12 +29,17 @@ def save_signals(path: Path, signals: Mapping[str, Series]) -> None:
 def load_signals(path: Path) -> dict[str, Series]:
     """The signals that `save_signals` stored."""
     try:
-        with np.load(path, allow_pickle=False) as stored:
+        # np.load would take any other file for a pickle, and advise loading it unsafely.
+        with path.open("rb") as file, NpzFile(file, allow_pickle=False) as stored:
             if (found := int(stored["format"])) != FORMAT:
                 cause = f"format {found} is not known; this drawbar reads {FORMAT}"
                 raise InputError.at(path, None, cause)
             names = [key.split("/", 1) for key in stored if "/" in key]
             clocks = {clock: stored[clock] for clock in {clock for clock, _ in names}}
-            return {name: Series(clocks[clock], stored[f"{clock}/{name}"]) for clock, name in names}
+            signals = {name: Series(clocks[c], stored[f"{c}/{name}"]) for c, name in names}
     except (OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile, zlib.error) as error:
         raise InputError.at(path, None, f"the signals cannot be read: {error}") from None
+    for name, (time_s, values) in signals.items():
+        if values.shape != time_s.shape:
+            raise InputError.at(path, name, f"it has {values.size} values for {time_s.size} times")
+    return signals

@@ -8,8 +8,9 @@ from pathlib import Path
 
 import can
 import cantools
+import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import assume, given
 from hypothesis import strategies as st
 
 from controller.supervisor import Supervisor
@@ -117,6 +118,7 @@ def test_damage_costs_only_the_ticks_around_it(whole, share, garbage):
 
 @given(content=st.binary(max_size=60) | st.text('[]{}":,01formatnul', max_size=30).map(str.encode))
 def test_a_foreign_file_is_refused_plainly(whole, content):
+    assume(content.strip())
     path = whole[2]
     path.write_bytes(gzip.compress(content))
     with pytest.raises(InputError, match="header"):
@@ -127,6 +129,40 @@ def test_a_newer_format_is_named(tmp_path):
     path = tmp_path / "1.jsonl.gz"
     path.write_bytes(gzip.compress(json.dumps({"format": 2}).encode()))
     assert "format 2 is not known" in drawbar("replay", path).err
+
+
+def test_a_file_that_was_unpacked_edited_and_packed_again_replays(whole):
+    data, ticks, path = whole
+    text = gzip.decompress(data).decode().replace("\n", "\r\n\r\n")
+    path.write_bytes(gzip.compress(text.encode("utf-8-sig")))
+    assert list(RecordingFile(path).ticks()) == ticks
+    assert drawbar("replay", path).code == 0
+
+
+@pytest.mark.parametrize(
+    ("change", "words"),
+    [
+        (gzip.decompress, "not packed by gzip"),
+        (lambda data: data + data, "a second header"),
+        (
+            lambda data: gzip.compress(gzip.decompress(data).replace(b"autonomous", b"auto")),
+            "header: settings.mode: must be",
+        ),
+    ],
+)
+def test_a_file_that_was_unpacked_joined_or_spoilt_is_refused_with_why(whole, change, words):
+    data, _, path = whole
+    path.write_bytes(change(data))
+    for ran in (drawbar("replay", path), drawbar("export", path, path.with_name("ticks.csv"))):
+        assert (ran.code, words in ran.err) == (2, True)
+
+
+def test_signals_that_are_not_as_they_were_stored_are_refused(tmp_path):
+    path = shutil.copytree(SAMPLE, tmp_path / "run") / "signals.npz"
+    np.savez(path, **{"format": 1, "clock0": np.zeros(3), "clock0/speed_kmh": np.zeros(2)})
+    assert "speed_kmh: it has 2 values" in drawbar("export", path.parent, tmp_path / "a.csv").err
+    path.write_text("a pointer to the file")
+    assert "not a zip file" in drawbar("export", path.parent, tmp_path / "a.csv").err
 
 
 def test_csv_holds_the_signals_or_every_tick(run, tmp_path):
