@@ -5,9 +5,11 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Literal
 
+from rigs.errors import InputError
 from rigs.files.documents import read_json, require_format
-from rigs.files.validation import Keys, Number, validate
+from rigs.files.validation import Keys, Number, suggest, validate
 from rigs.files.writing import write_atomically
+from rigs.scenario.expectations import SUMMARY_NUMBERS
 from rigs.suite.outcome import Outcome
 
 FORMAT = 1
@@ -25,7 +27,13 @@ def load_baseline(path: Path) -> Baseline:
     """Read a file that `save_baseline` wrote."""
     stored = read_json(path)
     require_format(stored, FORMAT, path)
-    return validate(Baseline, stored, path)
+    baseline = validate(Baseline, stored, path)
+    for name, figures in baseline.cases.items():
+        # A figure under another name would never be compared, and so never fail.
+        for key in sorted(figures.keys() - SUMMARY_NUMBERS):
+            cause = f"the summary has no such number; {suggest(key, SUMMARY_NUMBERS)}"
+            raise InputError.at(path, f"cases.{name}.{key}", cause)
+    return baseline
 
 
 def save_baseline(path: Path, outcomes: Sequence[Outcome]) -> None:

@@ -82,6 +82,12 @@ def test_the_stored_sample_of_a_baseline_still_opens():
     ]
 
 
+def test_a_baselines_figure_that_could_never_be_compared_is_refused(tmp_path):
+    (stored := tmp_path / "b.json").write_text(SAMPLE.read_text().replace("fatigue", "Fatigue"))
+    ran = drawbar("suite", "transients/start-stretched", *QUICK, "--baseline", stored)
+    assert (ran.code, "did you mean fatigue?" in ran.err) == (2, True)
+
+
 def test_ctrl_c_keeps_the_finished_cases_and_marks_the_rest_aborted(tmp_path):
     start(tmp_path, "a", 'name = "a"')
     short_file(tmp_path, duration_s=50_000, **{"driver.hold_speed_kmh": 5})
