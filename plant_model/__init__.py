@@ -4,21 +4,18 @@ Importing this does not import numba: the kernel loads when the first plant is m
 """
 
 from plant_model.compiling import compile_kernel, needs_compiling
-from plant_model.faults import PLANT_FAULTS
-from plant_model.outputs import HelperUnit, History, PlantEvent, Statistics
+from plant_model.outputs import History, PlantEvent, Statistics
 from plant_model.plant import Plant
 from plant_model.route import Route
 from plant_model.setup import Brakes, Order, PlantSetup, Sensors
 from plant_model.stock import Davis, Drive, EffortTable, Gear, ShoeBrake, Vehicle
 
 __all__ = [
-    "PLANT_FAULTS",
     "Brakes",
     "Davis",
     "Drive",
     "EffortTable",
     "Gear",
-    "HelperUnit",
     "History",
     "Order",
     "Plant",

@@ -14,8 +14,8 @@ from plant_model.kernel.state import (
     TOP_NOTCH,
 )
 from plant_model.route import Rail, Route
-from plant_model.setup import Brakes, BrakeStep, Order, PlantSetup
-from plant_model.stock import Drive, EffortTable, Gear, Vehicle
+from plant_model.setup import Addressee, BrakeModel, Brakes, BrakeStep, Order, Pipe, PlantSetup
+from plant_model.stock import Drive, EffortTable, Gear, Role, Shoe, Slack, Vehicle
 
 BRAKE_POSITIONS = dict(zip(get_args(BrakeStep), NAMED_POSITIONS, strict=True))
 LONGEST_STEP_S = 1.0
@@ -25,6 +25,12 @@ def require(condition: bool, problem: str) -> None:
     """Raise ValueError with the problem unless the condition holds."""
     if not condition:
         raise ValueError(problem)
+
+
+def _require_known(what: str, name: str, names: object) -> None:
+    """Raise ValueError unless a name is one of a `Literal`'s, lest it pass for another of them."""
+    if name not in (known := get_args(names)):
+        raise ValueError(f"unknown {what} {name!r}; the known ones are {', '.join(known)}")
 
 
 def check_setup(setup: PlantSetup) -> None:
@@ -38,7 +44,7 @@ def check_setup(setup: PlantSetup) -> None:
     require(setup.duration_s is None or setup.duration_s > 0, "the duration must be above zero")
     require(_sizes(setup.radio_delay_s), "the radio's delay must not be negative")
     require(_sizes(setup.hold_speed_m_per_s or 0.0), "the speed to hold must not be negative")
-    require(setup.brake in BRAKE_POSITIONS, f"unknown brake position {setup.brake!r}")
+    _require_known("brake position", setup.brake, BrakeStep)
     require(_sizes(*vars(setup.sensors).values()), "a sensor's error must not be negative")
     speeds = setup.speeds_m_per_s or (setup.speed_m_per_s,) * count
     require(len(speeds) == count, f"{len(speeds)} speeds are given for {count} vehicles")
@@ -55,6 +61,7 @@ def check_order(order: Order, units: int) -> None:
     """Raise ValueError with the cause if a train with so many helper units cannot obey."""
     where = f"the order at {order.at_s:g} s"
     require(not math.isnan(order.at_s), "an order's time must be a number")
+    _require_known("unit", order.unit, Addressee)
     require(abs(order.notch or 0) <= TOP_NOTCH, f"{where} has a notch beyond {TOP_NOTCH}")
     require(order.brake in (None, *BRAKE_POSITIONS), f"{where} has an unknown brake position")
     require(_sizes(order.hold_speed_m_per_s or 0.0), f"{where} has a negative speed to hold")
@@ -96,12 +103,15 @@ def _check_vehicle(vehicle: Vehicle) -> None:
         "its mass, length and axles must be above zero",
     )
     require(_sizes(vehicle.rotating_mass_share), "its rotating mass share must not be negative")
+    _require_known("role", vehicle.role, Role)
+    _require_known("slack", vehicle.slack, Slack)
     require(vehicle.break_n > 0, "its breaking force must be above zero")
     if not isinstance(vehicle.resistance, str):
         finite = all(map(math.isfinite, vars(vehicle.resistance).values()))
         require(finite and vehicle.resistance.a_n >= 0, "its resistance must not be negative")
     if vehicle.brake:
         brake = vehicle.brake
+        _require_known("shoe", brake.shoe, Shoe)
         require(_sizes(brake.shoes, brake.shoe_force_n), "its brake's figures must not be negative")
     require(vehicle.role != "helper" or vehicle.drive is not None, "a helper needs traction")
     _check_gear(vehicle.gear)
@@ -157,10 +167,12 @@ def _check_route(route: Route) -> None:
     require(all(limit > 0 for limit in route.limits_m_per_s), "speed limits must be above zero")
     require(route.length_m > 0, "the route's length must be above zero")
     require(_sizes(route.curve_constant), "the curve constant must not be negative")
-    require(route.rail in get_args(Rail), f"unknown rail {route.rail!r}")
+    _require_known("rail", route.rail, Rail)
 
 
 def _check_brakes(brakes: Brakes) -> None:
+    _require_known("brake model", brakes.model, BrakeModel)
+    _require_known("pipe", brakes.pipe, Pipe)
     require(
         _positive(brakes.wave_m_per_s, brakes.fill_per_s) and _sizes(brakes.sync_delay_s),
         "the brake's wave speed and fill rate must be above zero, and its delay not negative",

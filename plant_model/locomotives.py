@@ -1,6 +1,7 @@
 """Lays a setup's locomotives, helper units and their sensors out in the kernel's state."""
 
 import math
+from collections.abc import Sequence
 from itertools import groupby
 
 import numpy as np
@@ -34,7 +35,7 @@ OWN_WEAR = 0.15  # of a wheel's error; the rest is common to the unit
 NO_EFFORT = EffortTable((0.0,), ((0.0,),) * TOP_NOTCH)
 
 
-def find_units(vehicles: tuple[Vehicle, ...]) -> tuple[HelperUnit, ...]:
+def find_units(vehicles: Sequence[Vehicle]) -> tuple[HelperUnit, ...]:
     """Each run of adjacent helpers, head first."""
     units = []
     for role, run in groupby(range(len(vehicles)), lambda i: vehicles[i].role):
@@ -42,14 +43,13 @@ def find_units(vehicles: tuple[Vehicle, ...]) -> tuple[HelperUnit, ...]:
             places = list(run)
             drives = [drive for i in places if (drive := vehicles[i].drive)]
             axles = sum(vehicles[i].axles for i in places)
-            units.append(
-                HelperUnit(places[0], places[-1], axles, sum(map(_largest_pull_n, drives)))
-            )
+            units.append(HelperUnit(places[0], places[-1], axles, sum(map(top_pull_n, drives))))
     require(len(units) <= MOST_UNITS, f"a train has at most {MOST_UNITS} helper units")
     return tuple(units)
 
 
-def _largest_pull_n(drive: Drive) -> float:
+def top_pull_n(drive: Drive) -> float:
+    """The largest pull in any notch and at any speed."""
     return max(map(max, drive.traction.notches_n))
 
 
@@ -95,7 +95,7 @@ def _fill_cab(cab: Cab, setup: PlantSetup) -> None:
 
 
 def _fill_locomotive(locomotive: Locomotive, vehicle: Vehicle, drive: Drive, tick_s: float) -> None:
-    locomotive.axles, locomotive.largest_pull_n = vehicle.axles, _largest_pull_n(drive)
+    locomotive.axles, locomotive.largest_pull_n = vehicle.axles, top_pull_n(drive)
     locomotive.davis_powered[:] = [*vars(running_resistance(vehicle, powered=True)).values()]
     locomotive.davis_coasting[:] = [*vars(running_resistance(vehicle, powered=False)).values()]
     locomotive.lag_share = -math.expm1(-tick_s / drive.lag_s) if drive.lag_s else 1.0

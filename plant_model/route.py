@@ -1,6 +1,6 @@
 """The line that a train runs on."""
 
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
 from typing import Literal
 
 Rail = Literal["dry", "wet", "ideal"]
@@ -19,5 +19,6 @@ class Route:
     radii_m: tuple[float, ...] = (float("inf"),)
     limits_m_per_s: tuple[float, ...] = (float("inf"),)
     length_m: float = float("inf")
+    _: KW_ONLY
     curve_constant: float = 700.0
     rail: Rail = "dry"

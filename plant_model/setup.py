@@ -1,11 +1,14 @@
 """Everything that a plant is built from, in SI units."""
 
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
 from typing import Literal
 
 from plant_model.route import Route
 from plant_model.stock import Vehicle
 
+Addressee = Literal["lead", "helper"]
+BrakeModel = Literal["pipe", "wave"]
+Pipe = Literal["through", "split", "synchronised"]
 BrakeStep = Literal["release", "minimum", "full-service", "emergency"]
 
 
@@ -13,8 +16,9 @@ BrakeStep = Literal["release", "minimum", "full-service", "emergency"]
 class Brakes:
     """The air brake's model, and how the pipe is arranged at each helper."""
 
-    model: Literal["pipe", "wave"] = "pipe"
-    pipe: Literal["through", "split", "synchronised"] = "through"
+    model: BrakeModel = "pipe"
+    pipe: Pipe = "through"
+    _: KW_ONLY
     wave_m_per_s: float = 250.0
     fill_per_s: float = 0.15
     sync_delay_s: float = 1.0
@@ -23,7 +27,7 @@ class Brakes:
     full_service_reduction_pa: float = 150e3
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Sensors:
     """Bounds on the errors of a helper's sensors; each run draws its own from the seed."""
 
@@ -46,7 +50,8 @@ class Order:
     """A move of the handles at a time. What is None stays as it is."""
 
     at_s: float
-    unit: Literal["lead", "helper"] = "lead"
+    unit: Addressee = "lead"
+    _: KW_ONLY
     helper: int | None = None  # counted from 1; None addresses every helper unit
     notch: int | None = None
     brake: BrakeStep | None = None
@@ -59,6 +64,7 @@ class PlantSetup:
 
     vehicles: tuple[Vehicle, ...]
     route: Route = Route()
+    _: KW_ONLY
     brakes: Brakes = Brakes()
     sensors: Sensors = Sensors()
     speed_m_per_s: float = 0.0

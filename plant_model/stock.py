@@ -1,6 +1,6 @@
 """Rolling stock as plain figures, in SI units."""
 
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
 from typing import Literal
 
 Role = Literal["wagon", "lead", "helper"]
@@ -21,6 +21,7 @@ class Gear:
     structure_n_per_m: float
     damping_n_s_per_m: float
     slack_m: float
+    _: KW_ONLY
     viscous_n_s_per_m: float = 0.0
     preload_n: float = 0.0
 
@@ -48,6 +49,7 @@ class Drive:
 
     traction: EffortTable
     dynamic_brake: EffortTable | None = None
+    _: KW_ONLY
     lag_s: float = 0.0
     rise_n_per_s: float = float("inf")
     fall_n_per_s: float = float("inf")
@@ -72,6 +74,7 @@ class Vehicle:
     axles: int
     gear: Gear
     resistance: str | Davis
+    _: KW_ONLY
     role: Role = "wagon"
     rotating_mass_share: float = 0.0
     drive: Drive | None = None

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
+from plant_model.locomotives import find_units, top_pull_n
 from plant_model.outputs import History
 from plant_model.stock import Gear, Vehicle
 
@@ -37,26 +38,13 @@ def departure_from_steady_n(vehicles: Sequence[Vehicle], history: History) -> fl
     """The RMS departure of the watched forces from those of a train that pulls away as one body."""
     efforts = np.zeros((len(history.time_s), len(vehicles)))
     totals = [history.train["lead_effort_n"], *(unit["effort_n"] for unit in history.units)]
-    for total, members in zip(totals, _power_groups(vehicles), strict=True):
-        pulls = np.array([_largest_pull_n(vehicles[index]) for index in members])
-        efforts[:, members] = np.outer(total, pulls / pulls.sum())
+    pulls = np.array([top_pull_n(vehicle.drive) if vehicle.drive else 0.0 for vehicle in vehicles])
+    leads = [index for index, vehicle in enumerate(vehicles) if vehicle.role == "lead"]
+    units = [list(range(unit.first, unit.last + 1)) for unit in find_units(vehicles)]
+    for total, members in zip(totals, [leads, *units], strict=True):
+        efforts[:, members] = np.outer(total, pulls[members] / pulls[members].sum())
     inertia = inertias_kg(vehicles)
     ahead = efforts.cumsum(axis=1)
     steady = ahead - np.outer(ahead[:, -1], inertia.cumsum() / inertia.sum())
     departures = [force - steady[:, number - 1] for number, force in history.watched.items()]
     return math.sqrt(np.mean(np.square(departures)))
-
-
-def _power_groups(vehicles: Sequence[Vehicle]) -> list[list[int]]:
-    """The lead's locomotives, and then those of each helper unit."""
-    groups = [[index for index, vehicle in enumerate(vehicles) if vehicle.role == "lead"]]
-    for index, vehicle in enumerate(vehicles):
-        if vehicle.role == "helper":
-            if not index or vehicles[index - 1].role != "helper":
-                groups.append([])
-            groups[-1].append(index)
-    return groups
-
-
-def _largest_pull_n(vehicle: Vehicle) -> float:
-    return max(vehicle.drive.traction.notches_n[-1]) if vehicle.drive else 0.0

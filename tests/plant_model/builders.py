@@ -22,7 +22,7 @@ from plant_model import (
 KMH = 1 / 3.6
 CHARGE_PA = 510e3
 FRONT, REAR, PIPE, EFFORT, ENABLE, POSITION, RADIO_NOTCH, RADIO_BRAKE, AXLE_1 = range(9)
-EXACT_SENSORS = Sensors(0, 0, 0, 0, 0, 0, 0, 0, 0, True, 0, 0)
+EXACT_SENSORS = Sensors(**dict.fromkeys(vars(Sensors()), 0) | {"position_fix": True})
 
 
 def gear(loading=20e6, unloading=2e6, travel_m=0.14, **changes):
@@ -40,7 +40,13 @@ def efforts(force_n, power_w=math.inf, fade=0.0):
 
 
 INSTANT_DRIVE = Drive(efforts(400e3), efforts(200e3))
-HEAVY_DRIVE = Drive(efforts(600e3, 6e6), efforts(400e3, 6e6, 11 * KMH), 0.5, 100e3, 150e3)
+HEAVY_DRIVE = Drive(
+    efforts(600e3, 6e6),
+    efforts(400e3, 6e6, 11 * KMH),
+    lag_s=0.5,
+    rise_n_per_s=100e3,
+    fall_n_per_s=150e3,
+)
 
 
 def wagon(**changes):

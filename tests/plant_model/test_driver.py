@@ -132,3 +132,9 @@ def test_a_line_for_the_lead_takes_over_until_a_speed_is_given_again():
     plant = plant_of(heavy_train(), *script, speed_m_per_s=10, hold_speed_m_per_s=20)
     assert run(plant, 59).truth()["lead_notch"] == 0
     assert run(plant, 30).truth()["lead_notch"] == 8
+
+
+@pytest.mark.parametrize("brake", ["minimum", "emergency"])
+def test_a_line_moves_only_the_handles_that_it_names(brake):
+    plant = plant_of(heavy_train(), Order(0, notch=4), Order(5, brake=brake), speed_m_per_s=10)
+    assert run(plant, 15).truth()["lead_notch"] == 4

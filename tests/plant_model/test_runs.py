@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 import rainflow
 
-from plant_model import Brakes, Drive, Order, Plant, PlantSetup, Route, logbook
+from plant_model import Brakes, Drive, Order, Plant, PlantSetup, Route, ShoeBrake, logbook
 from tests.plant_model.builders import (
     efforts,
     event_names,
@@ -184,6 +184,12 @@ def test_events_of_one_name_are_bounded():
         ({"watched_connections": (4,)}, "no connection 4"),
         ({"speeds_m_per_s": (1.0,)}, "1 speeds are given for 4"),
         ({"step_s": 0.0}, "the step"),
+        ({"vehicles": (locomotive("Helper"),)}, "vehicle 1: unknown role 'Helper'"),
+        ({"vehicles": train(1, slack="tight")}, "unknown slack 'tight'"),
+        ({"vehicles": train(1, brake=ShoeBrake("composit", 8, 2e4))}, "cast-iron, composite"),
+        ({"brakes": Brakes("waves")}, "unknown brake model"),
+        ({"brakes": Brakes(pipe="synchronized")}, "unknown pipe"),
+        ({"script": (Order(0, "head", notch=1),)}, "unknown unit 'head'"),
     ],
 )
 def test_an_impossible_setup_is_refused_with_its_cause(changes, cause):

@@ -1,6 +1,7 @@
 """Plain vehicles and routes for the calculations' tests, in the rules' own units."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -16,7 +17,9 @@ IRON = ShoeBrake("cast-iron", 8, 37.27e3)
 
 
 def wagon(mass_t=84, *, axles=4, resistance="wagon-roller", brake=IRON, rotating=0.0):
-    return Vehicle(mass_t * 1e3, 14.0, axles, GEAR, resistance, "wagon", rotating, brake=brake)
+    return Vehicle(
+        mass_t * 1e3, 14.0, axles, GEAR, resistance, rotating_mass_share=rotating, brake=brake
+    )
 
 
 def locomotive(
@@ -37,7 +40,8 @@ def locomotive(
         forces = np.append(force_kn * 1e3, power_kw * 1e3 / speeds[1:])
     notches = tuple(tuple((forces * notch / 8).tolist()) for notch in range(1, 9))
     drive = Drive(EffortTable(tuple(speeds.tolist()), notches), lag_s=0.5)
-    return Vehicle(mass_t * 1e3, 14.0, axles, GEAR, resistance, role, rotating, drive, brake)
+    body = wagon(mass_t, axles=axles, resistance=resistance, brake=brake, rotating=rotating)
+    return replace(body, role=role, drive=drive)
 
 
 def train(wagons=40, **locomotive_figures):

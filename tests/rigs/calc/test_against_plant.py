@@ -46,7 +46,12 @@ def emergency_stop(train, speed, grade, model):
     route, brakes = Route(grades=(grade,)), Brakes(model=model)
     plant = Plant(
         PlantSetup(
-            train.vehicles, route, brakes, speed_m_per_s=speed, script=(order,), duration_s=300.0
+            train.vehicles,
+            route,
+            brakes=brakes,
+            speed_m_per_s=speed,
+            script=(order,),
+            duration_s=300.0,
         )
     )
     inertias = [v.mass_kg * (1 + v.rotating_mass_share) for v in train.vehicles]
