@@ -1,12 +1,12 @@
 """Braking distance by speed intervals, and its two inverse problems."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import KW_ONLY, dataclass, replace
 from itertools import pairwise
 
 from plant_model.calculations.checks import boundary, require_not_negative, require_positive
 from plant_model.calculations.shoes import BrakingRatio
-from plant_model.calculations.train import Train
+from plant_model.calculations.train import Train, check_range
 from plant_model.formulas import KMH_PER_M_PER_S
 
 _INTERVAL_M_PER_S = 10.0 / KMH_PER_M_PER_S
@@ -62,6 +62,7 @@ class Braking:
     train: Train
     ratio: BrakingRatio
     grade: float = 0.0
+    _: KW_ONLY
     share: float = 1.0
     preparation_s: float | None = None
     to_m_per_s: float = 0.0
@@ -74,7 +75,7 @@ class Braking:
         """The stop from a speed, or None if the train cannot slow down on this grade."""
         if not self.to_m_per_s <= speed_m_per_s < math.inf:
             raise ValueError("the speed to brake from must not be below the speed to brake to")
-        self.train.check_range(speed_m_per_s, pulling=False)
+        check_range(self.train, speed_m_per_s, pulling=False)
         return self._stop(speed_m_per_s)
 
     def ratio_needed(self, speed_m_per_s: float, distance_m: float) -> BrakingRatio | None:
@@ -115,7 +116,7 @@ class Braking:
                 safe = boundary(stops, safe, trial)
                 break
             safe = trial
-        self.train.check_range(safe, pulling=False)
+        check_range(self.train, safe, pulling=False)
         return safe
 
     def preparation_rule(self) -> tuple[float, float]:

@@ -1,6 +1,6 @@
 """Steady coupler forces on a climb, and the places where they let a helper stand."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,13 +9,16 @@ from plant_model.calculations.train import Floats, Train
 from plant_model.stock import Vehicle
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class CouplerLimits:
     """The forces that a vehicle's couplers may carry. The defaults are typical of a loaded one."""
 
     starting_draft_n: float = 930e3
     running_draft_n: float = 1270e3
     buff_n: float = 980e3
+
+
+_TYPICAL = CouplerLimits()
 
 
 @dataclass(frozen=True)
@@ -39,14 +42,18 @@ def coupler_loads(
     grade: float,
     speed_m_per_s: float,
     starting_grade: float,
-    limits: Callable[[Vehicle], CouplerLimits] = lambda _: CouplerLimits(),
+    limits: Sequence[CouplerLimits] | CouplerLimits = _TYPICAL,
 ) -> list[CouplerLoad]:
     """The load on the couplers with `helper` behind vehicle 1, 2, … of a train that lacks it.
 
     The locomotives share, in proportion to their pull, just the force that starts the train or
-    holds its speed. With no helper, every entry is the load of the train as it stands.
+    holds its speed. With no helper, every entry is the load of the train as it stands. `limits` are
+    the same for all, or each vehicle's own: the train's and then the helper's.
     """
     whole = train.part([*train.vehicles, *helper])
+    own = [limits] * len(whole.vehicles) if isinstance(limits, CouplerLimits) else limits
+    if len(own) != len(whole.vehicles):
+        raise ValueError(f"{len(own)} limits are given for {len(whole.vehicles)} vehicles")
     each = [train.part([vehicle]) for vehicle in whole.vehicles]
     starting_n = np.array([one.weight_n * (whole.starting_drag + starting_grade) for one in each])
     running_n = np.array([one.resistance_n(speed_m_per_s) + one.weight_n * grade for one in each])
@@ -54,10 +61,7 @@ def coupler_loads(
         [
             _surplus_n(np.array([one.pull_n(0.0) for one in each]), starting_n),
             _surplus_n(np.array([one.pull_n(speed_m_per_s) for one in each]), running_n),
-            [
-                (c.starting_draft_n, c.running_draft_n, c.buff_n)
-                for c in map(limits, whole.vehicles)
-            ],
+            [(c.starting_draft_n, c.running_draft_n, c.buff_n) for c in own],
         ]
     )
     rest, unit = np.split(rows, [len(train.vehicles)])

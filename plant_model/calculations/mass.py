@@ -10,9 +10,10 @@ from itertools import pairwise
 import numpy as np
 
 from plant_model.calculations.checks import boundary, require_positive
-from plant_model.calculations.train import Train
+from plant_model.calculations.train import Train, check_range
 from plant_model.formulas import GRAVITY
 
+SIDING_MARGIN_M = 10.0
 _HEAVIEST_KG = 1e9
 
 
@@ -30,7 +31,7 @@ def ruling_mass(train: Train, grade: float, speed_m_per_s: float) -> float | Non
     """The mass that holds the rated speed on the ruling grade."""
     require_positive(speed_m_per_s=speed_m_per_s)
     locomotives, wagons = _parts(train)
-    train.check_range(speed_m_per_s)
+    check_range(train, speed_m_per_s)
     drags = locomotives.drag(speed_m_per_s), wagons.drag(speed_m_per_s)
     return hauled_mass(train.pull_n(speed_m_per_s), locomotives.mass_kg, *drags, grade)
 
@@ -42,7 +43,7 @@ def starting_mass(train: Train, grade: float) -> float | None:
     return hauled_mass(train.pull_n(0.0), locomotives.mass_kg, drag, drag, grade)
 
 
-def siding_mass(train: Train, siding_m: float, margin_m: float = 10.0) -> float | None:
+def siding_mass(train: Train, siding_m: float, margin_m: float = SIDING_MARGIN_M) -> float | None:
     """The mass of the whole wagons that fit a siding, with a margin for stopping inexactly."""
     locomotives, wagons = _parts(train)
     room_m = siding_m - margin_m - locomotives.length_m
@@ -60,7 +61,7 @@ def momentum_mass(
     if entry_m_per_s < rated_m_per_s:
         raise ValueError("a momentum grade must be entered at no less than the rated speed")
     locomotives, wagons = _parts(train)
-    train.check_range(entry_m_per_s)
+    check_range(train, entry_m_per_s)
     edges = np.linspace(rated_m_per_s, entry_m_per_s, 201)
     speeds = [rated_m_per_s, *((low + high) / 2.0 for low, high in pairwise(edges))]
     spare_n = np.array([train.pull_n(v) - locomotives.resistance_n(v) for v in speeds])

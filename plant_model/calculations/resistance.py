@@ -1,10 +1,10 @@
 """A train's resistance, term by term."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
 
 from plant_model.calculations.checks import require_not_negative, require_positive, warn_outside
-from plant_model.calculations.train import Train
+from plant_model.calculations.train import Train, check_range
 from plant_model.formulas import KMH_PER_M_PER_S, curve_drag
 
 _GENERATOR_FROM_KMH = 20.0
@@ -16,6 +16,7 @@ class Curve:
     """A curve. With a cant, the cant formula and its three typical figures replace `constant`."""
 
     radius_m: float
+    _: KW_ONLY
     length_m: float = math.inf
     constant: float = 700.0
     cant_m: float | None = None
@@ -35,7 +36,7 @@ class Curve:
         return share * (curve_drag(self.cant_constant, self.radius_m) + of_cant)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Conditions:
     """What a train meets besides straight, level track. Each K is a multiple of the basic term."""
 
@@ -76,7 +77,7 @@ def train_resistance(
     """The resistance of a vehicle or a mixed train at a speed."""
     require_not_negative(speed_m_per_s=speed_m_per_s)
     met = conditions or Conditions()
-    train.check_range(speed_m_per_s, pulling=False)
+    check_range(train, speed_m_per_s, pulling=False)
     if met.frost_k != 1.0 and met.temperature_c is not None:
         warn_outside("the frost factor", met.temperature_c, -math.inf, _FROST_BELOW_C, "°C")
     basic = train.drag(speed_m_per_s, powered=powered)

@@ -16,7 +16,7 @@ from plant_model.calculations.checks import require_not_negative, require_positi
 from plant_model.calculations.profile import sections
 from plant_model.calculations.shoes import BrakingRatio
 from plant_model.calculations.traction import FULL_SERVICE_SHARE
-from plant_model.calculations.train import Floats, Train
+from plant_model.calculations.train import Floats, Train, check_range
 from plant_model.route import Route
 
 FREIGHT_BRAKING_M_PER_S2 = 0.225
@@ -26,7 +26,7 @@ _STEP_M, _FEWEST_STEPS, _MOST_STEPS = 10.0, 1000, 200_000
 _PIECE_S, _SHORTEST_PIECE_M = 1.0, 0.02
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Driving:
     """How the train is driven, from rest to rest unless the two speeds say otherwise.
 
@@ -85,7 +85,7 @@ def running_time(train: Train, route: Route, driving: Driving | None = None) -> 
     else:
         rows, stalls_at_m = [(0.0, how.from_m_per_s, 0.0, 0.0)], None
     positions_m, speeds, steps_s, work_j = np.array(rows).T
-    train.check_range(float(speeds.max()))
+    check_range(train, float(speeds.max()))
     traction_j, braking_j = np.cumsum(work_j.clip(min=0.0)), np.cumsum((-work_j).clip(min=0.0))
     curves = positions_m, speeds, limits[: len(rows)], np.cumsum(steps_s), traction_j, braking_j
     return Run(*curves, stalls_at_m, overruns_at_m)

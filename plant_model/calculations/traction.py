@@ -8,7 +8,7 @@ import numpy as np
 from plant_model.calculations.braking import HIGHEST_SPEED_M_PER_S
 from plant_model.calculations.checks import boundary, require_not_negative
 from plant_model.calculations.shoes import BrakingRatio
-from plant_model.calculations.train import Train
+from plant_model.calculations.train import Train, check_range
 
 FULL_SERVICE_SHARE = 0.8
 _SEARCH_SPEEDS: list[float] = np.linspace(0.0, HIGHEST_SPEED_M_PER_S, 801).tolist()
@@ -30,7 +30,7 @@ def net_forces(
 ) -> NetForces:
     """One row of the diagram of net force. On a grade, take the grade from each figure."""
     require_not_negative(speed_m_per_s=speed_m_per_s)
-    train.check_range(speed_m_per_s)
+    check_range(train, speed_m_per_s)
     coasting = -train.drag(speed_m_per_s, powered=False)
     brakes = BrakingRatio.of(train).drag(speed_m_per_s)
     return NetForces(
@@ -57,7 +57,7 @@ def balancing_speed(train: Train, grade: float) -> float | None:
     if too_fast is None:
         return math.inf
     speed_m_per_s = boundary(gains, too_fast - _SEARCH_SPEEDS[1], too_fast)
-    train.check_range(speed_m_per_s)
+    check_range(train, speed_m_per_s)
     return speed_m_per_s
 
 

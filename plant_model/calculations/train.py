@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from plant_model.calculations.adhesion import Adhesion
+from plant_model.calculations.adhesion import Adhesion, check_adhesion_range, unchecked_psi
 from plant_model.calculations.checks import warn_above_speed
 from plant_model.formulas import GRAVITY, running_resistance
 from plant_model.stock import Davis, EffortTable, Vehicle
@@ -66,7 +66,7 @@ class Train:
         """The force at the rail in the top notch, within adhesion."""
         if self.adhesion is None:
             return self.drive_n(speed_m_per_s)
-        grip = self.adhesion.unchecked_psi(speed_m_per_s) * GRAVITY
+        grip = unchecked_psi(self.adhesion, speed_m_per_s) * GRAVITY
         return sum(
             count * min(float(np.interp(speed_m_per_s, speeds, forces)), grip * mass_kg)
             for speeds, forces, mass_kg, count in self._traction
@@ -83,19 +83,20 @@ class Train:
         tables = (v.drive.dynamic_brake for v in self.locomotives.vehicles if v.drive)
         return sum(float(np.interp(speed_m_per_s, *_top_notch(t))) for t in tables if t)
 
-    def check_range(self, speed_m_per_s: float, *, pulling: bool = True) -> None:
-        """Warn of each of the train's formulas that does not hold at this speed."""
-        for name in sorted({v.resistance for v in self.vehicles if isinstance(v.resistance, str)}):
-            if name != "none":
-                top_kmh = _LOCOMOTIVE_TOP_KMH if name == "locomotive" else _WAGON_TOP_KMH
-                warn_above_speed(f"the {name} resistance formula", speed_m_per_s, top_kmh)
-        if pulling and self.adhesion and self.locomotives.vehicles:
-            self.adhesion.check_range(speed_m_per_s)
-
     @cached_property
     def _traction(self) -> list[tuple[Floats, Floats, float, int]]:
         alike = Counter((v.drive.traction, v.mass_kg) for v in self.locomotives.vehicles if v.drive)
         return [(*_top_notch(table), mass_kg, count) for (table, mass_kg), count in alike.items()]
+
+
+def check_range(train: Train, speed_m_per_s: float, *, pulling: bool = True) -> None:
+    """Warn of each of the train's formulas that does not hold at this speed."""
+    for name in sorted({v.resistance for v in train.vehicles if isinstance(v.resistance, str)}):
+        if name != "none":
+            top_kmh = _LOCOMOTIVE_TOP_KMH if name == "locomotive" else _WAGON_TOP_KMH
+            warn_above_speed(f"the {name} resistance formula", speed_m_per_s, top_kmh)
+    if pulling and train.adhesion and train.locomotives.vehicles:
+        check_adhesion_range(train.adhesion, speed_m_per_s)
 
 
 def _pulls(vehicle: Vehicle) -> bool:

@@ -15,7 +15,6 @@ from plant_model.calculations import (
 )
 from plant_model.calculations.braking import HIGHEST_SPEED_M_PER_S, LARGEST_RATIO, Stop
 from plant_model.calculations.traction import FULL_SERVICE_SHARE
-from plant_model.formulas import shoe_friction
 from plant_model.stock import Shoe
 from rigs.calc.flags import Count, Grade, MovingSpeed, NotNegative, PlotFile, Positive, Share, Speed
 from rigs.calc.output import worksheet
@@ -222,7 +221,6 @@ def shoe_from_cylinder(
     cylinder_efficiency: Share = 0.98,
     rigging_efficiency: Share = 0.95,
     shoe: Shoe = "cast-iron",
-    plot: PlotFile = None,
     as_json: AsJson = False,
 ) -> int:
     """A shoe's actual and design force from its brake cylinder.
@@ -249,7 +247,7 @@ def shoe_from_cylinder(
     shoe
         The shoes' material.
     """
-    with worksheet("Shoe force", as_json, plot) as sheet:
+    with worksheet("Shoe force", as_json) as sheet:
         area_m2 = math.pi * (cylinder_mm / 1e3) ** 2 / 4.0
         actual_n = shoe_force(
             pressure_pa=pressure_kpa * 1e3,
@@ -279,11 +277,3 @@ def _design_force(sheet: Sheet, shoe: Shoe, actual_n: float) -> None:
         f"Each {shoe} shoe is pressed with {show(actual_n, 'kn')}, "
         f"a design force of {show(design_n, 'kn')}"
     )
-    speeds = np.linspace(0.0, 120.0 * KMH, 121)
-    curve = {
-        "One shoe": (
-            speeds,
-            [actual_n * shoe_friction(shoe == "composite", actual_n, v) for v in speeds],
-        )
-    }
-    sheet.plots.append(Plot("Brake force", Axis("Speed", "kmh"), Axis("Force", "kn"), curve))

@@ -87,8 +87,3 @@ def all_or_none(flags: Mapping[str, object]) -> None:
     if given and len(given) < len(flags):
         missing = [name for name in flags if name not in given]
         raise InputError(f"{given[0]} needs {' and '.join(missing)} too")
-
-
-def scaled(value: float | None, unit: float) -> float | None:
-    """An optional flag in SI units."""
-    return None if value is None else value * unit

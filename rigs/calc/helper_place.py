@@ -1,89 +1,70 @@
 """Whether a train needs a helper, and where the couplers' limits let one stand."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
 from itertools import groupby
 from statistics import median_low
-
-from cyclopts import Parameter
+from typing import NamedTuple
 
 from plant_model.calculations import CouplerLimits, Train, coupler_loads
 from plant_model.calculations.couplers import CouplerLoad
-from plant_model.stock import Vehicle
-from rigs.calc.flags import Positive
 from rigs.calc.sheet import Axis, Plot, Sheet
 from rigs.calc.trains import ChosenTrain
 from rigs.calc.units import show
+from rigs.scenario import Scenario
 
 _MOST_HELPERS = 8
 _STARTING_SHARE = CouplerLimits.starting_draft_n / CouplerLimits.running_draft_n
 
 
-@Parameter(name="*", group="Couplers")
-@dataclass(frozen=True, kw_only=True)
-class CouplerFlags:
-    """
-    Parameters
-    ----------
-    draft_limit_kn
-        The tension allowed while running. The default is each stock's, typically 1,270.
-    starting_limit_kn
-        The tension allowed at a start. The default is 930 for each 1,270 of the above.
-    buff_limit_kn
-        The compression allowed. The default is each stock's: typically 980, and 490 if empty.
-    """
+class Climb(NamedTuple):
+    """The ruling grade, the rated speed on it, and the grade of a start."""
 
-    draft_limit_kn: Positive | None = None
-    starting_limit_kn: Positive | None = None
-    buff_limit_kn: Positive | None = None
+    grade: float
+    speed_m_per_s: float
+    starting_grade: float
 
-    def limits(self, own_draft_kn: float, own_buff_kn: float) -> CouplerLimits:
-        draft_kn = self.draft_limit_kn or own_draft_kn
-        starting_kn = self.starting_limit_kn or _STARTING_SHARE * draft_kn
-        buff_kn = self.buff_limit_kn or own_buff_kn
-        return CouplerLimits(1e3 * starting_kn, 1e3 * draft_kn, 1e3 * buff_kn)
+
+def coupler_limits(scenario: Scenario, starting_kn: float | None) -> list[CouplerLimits]:
+    """Each vehicle's limits, from its stock."""
+    return [
+        CouplerLimits(
+            starting_draft_n=1e3 * (starting_kn or _STARTING_SHARE * draft_kn),
+            running_draft_n=1e3 * draft_kn,
+            buff_n=1e3 * buff_kn,
+        )
+        for draft_kn, buff_kn in (vehicle.limits_kn() for vehicle in scenario.vehicles())
+    ]
 
 
 def place_helper(
     sheet: Sheet,
     chosen: ChosenTrain,
-    flags: CouplerFlags,
-    climb: tuple[float, float, float],
+    limits: Sequence[CouplerLimits],
+    climb: Climb,
     hauled_kg: Callable[[Train], float],
 ) -> None:
-    """`climb` is the ruling grade, the rated speed and the starting grade."""
-    train, (grade, speed, starting_grade) = chosen.train, climb
-    own = zip(train.vehicles, chosen.scenario.vehicles(), strict=True)
-    limits = {vehicle: flags.limits(*stock.limits_kn()) for vehicle, stock in own}
+    """Vehicles go by their index in the train, since two that are alike may differ in limits."""
+    train, roles = chosen.train, [vehicle.role for vehicle in chosen.train.vehicles]
 
-    def loads(rest: list[Vehicle], unit: list[Vehicle]) -> list[CouplerLoad]:
-        return coupler_loads(
-            train.part(rest),
-            unit,
-            grade=grade,
-            speed_m_per_s=speed,
-            starting_grade=starting_grade,
-            limits=limits.__getitem__,
-        )
+    def part(indices: list[int]) -> Train:
+        return train.part(train.vehicles[index] for index in indices)
 
-    def strong_enough(vehicles: list[Vehicle]) -> bool:
-        return hauled_kg(train.part(vehicles)) >= train.wagons.mass_kg
+    def loads(rest: list[int], unit: list[int]) -> list[CouplerLoad]:
+        own = [limits[index] for index in rest + unit]
+        return coupler_loads(part(rest), part(unit).vehicles, **climb._asdict(), limits=own)
 
-    alone = [vehicle for vehicle in train.vehicles if vehicle.role != "helper"]
-    if not any(vehicle.role == "lead" for vehicle in alone):
+    if "lead" not in roles:
         sheet.answer("The train has no lead locomotive, so no helper is placed")
         return
-    lead_kg = hauled_kg(train.part(alone))
-    needed = _need(sheet, lead_kg, train.wagons.mass_kg, loads(alone, [])[0])
-    units = chosen.scenario.helper_units()
-    at = units[0] if units else range(0)
-    rest = [vehicle for index, vehicle in enumerate(train.vehicles) if index not in at]
-    unit = [train.vehicles[index] for index in at]
+    alone = [index for index, role in enumerate(roles) if role != "helper"]
+    wagons_kg = train.wagons.mass_kg
+    needed = _need(sheet, hauled_kg(part(alone)), wagons_kg, loads(alone, [])[0])
+    unit = list(next(iter(chosen.scenario.helper_units()), ()))
     if not needed and not unit:
         return
-    like_lead = next(vehicle for vehicle in alone if vehicle.role == "lead")
-    tried = (unit + [like_lead] * more for more in range(0 if unit else 1, _MOST_HELPERS + 1))
-    enough = next((one for one in tried if strong_enough(rest + one)), None)
+    rest, lead = [index for index in range(len(roles)) if index not in unit], roles.index("lead")
+    tried = (unit + [lead] * more for more in range(0 if unit else 1, _MOST_HELPERS + 1))
+    enough = next((one for one in tried if hauled_kg(part(rest + one)) >= wagons_kg), None)
     sheet.figure("helper_locomotives", "Locomotives in the helper", len(enough) if enough else None)
     if enough is None:
         sheet.impossible(f"Even {_MOST_HELPERS} more locomotives like the lead could not move it")
@@ -92,7 +73,7 @@ def place_helper(
         sheet.answer(
             f"It takes {added} more {'locomotives' if added > 1 else 'locomotive'} like the lead"
         )
-    _places(sheet, loads(rest, enough), at.start if unit and not added else None)
+    _places(sheet, loads(rest, enough), unit[0] if unit and not added else None)
 
 
 def _need(sheet: Sheet, lead_kg: float, wagons_kg: float, load: CouplerLoad) -> bool:

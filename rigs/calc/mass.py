@@ -16,6 +16,7 @@ from plant_model.calculations import (
     siding_mass,
     starting_mass,
 )
+from plant_model.calculations.mass import SIDING_MARGIN_M
 from plant_model.formulas import TONNE_FORCE_N
 from rigs.calc.flags import (
     AdhesionFlags,
@@ -26,7 +27,7 @@ from rigs.calc.flags import (
     Positive,
     all_or_none,
 )
-from rigs.calc.helper_place import CouplerFlags, place_helper
+from rigs.calc.helper_place import Climb, coupler_limits, place_helper
 from rigs.calc.output import worksheet
 from rigs.calc.routes import RouteFlags
 from rigs.calc.sheet import Axis, Plot, Sheet
@@ -56,9 +57,10 @@ class CheckFlags:
     entry_speed_kmh
         The speed at its foot.
     siding_m
-        The useful length of the shortest siding.
-    siding_margin_m
-        The part of it that is kept for stopping inexactly. The default is typical.
+        The useful length of the shortest siding, of which 10 m is kept for stopping inexactly.
+    starting_limit_kn
+        The tension that a coupler may take at a start. The default is 930 for each 1,270 of its
+        stock's draft_limit_kn, which is typical.
     """
 
     starting_grade_permille: Grade | None = None
@@ -66,7 +68,7 @@ class CheckFlags:
     momentum_length_m: Positive | None = None
     entry_speed_kmh: MovingSpeed | None = None
     siding_m: Positive | None = None
-    siding_margin_m: NotNegative = 10.0
+    starting_limit_kn: Positive | None = None
 
 
 @dataclass(frozen=True)
@@ -77,7 +79,7 @@ class _Duty:
     speed: float
     starting_grade: float
     momentum: tuple[float, float, float] | None  # its grade, its length and the entry speed
-    siding: tuple[float, float] | None  # its length and the margin
+    siding_m: float | None
 
     def masses(self, train: Train) -> dict[str, float | None]:
         """The mass that each condition allows."""
@@ -87,8 +89,8 @@ class _Duty:
         }
         if self.momentum:
             found["the momentum grade"] = momentum_mass(train, *self.momentum, self.speed)
-        if self.siding:
-            found[_SIDING] = siding_mass(train, *self.siding)
+        if self.siding_m:
+            found[_SIDING] = siding_mass(train, self.siding_m)
         return found
 
     def hauled_kg(self, train: Train) -> float:
@@ -102,7 +104,6 @@ def train_mass(
     grade_permille: Grade | None = None,
     rated_speed_kmh: MovingSpeed | None = None,
     checks: CheckFlags = CheckFlags(),
-    couplers: CouplerFlags = CouplerFlags(),
     train: TrainFlags = TrainFlags(),
     line: RouteFlags = RouteFlags(),
     grip: AdhesionFlags = AdhesionFlags(),
@@ -132,8 +133,9 @@ def train_mass(
         duty = _duty(_grade(sheet, chosen, line, grade_permille), speed, checks)
         _working(sheet, whole, duty)
         _verdict(sheet, whole, duty.masses(whole))
-        climb = duty.grade, duty.speed, duty.starting_grade
-        place_helper(sheet, chosen, couplers, climb, duty.hauled_kg)
+        limits = coupler_limits(chosen.scenario, checks.starting_limit_kn)
+        climb = Climb(duty.grade, duty.speed, duty.starting_grade)
+        place_helper(sheet, chosen, limits, climb, duty.hauled_kg)
     return 0
 
 
@@ -162,8 +164,8 @@ def _duty(grade: float, speed: float, checks: CheckFlags) -> _Duty:
             rated = show(speed, "kmh")
             raise InputError(f"--entry-speed-kmh {entry_kmh:g} is below the rated speed, {rated}")
         momentum = steep * PERMILLE, length_m, entry_kmh * KMH
-    siding = (checks.siding_m, checks.siding_margin_m) if checks.siding_m else None
-    return _Duty(grade, speed, grade if starting is None else starting * PERMILLE, momentum, siding)
+    starting_grade = grade if starting is None else starting * PERMILLE
+    return _Duty(grade, speed, starting_grade, momentum, checks.siding_m)
 
 
 def _working(sheet: Sheet, train: Train, duty: _Duty) -> None:
@@ -187,8 +189,8 @@ def _working(sheet: Sheet, train: Train, duty: _Duty) -> None:
         run = f"{show(length_m, 'm')} of {show(steep, 'permille')} from {show(entry, 'kmh')}"
         top = f"keeps the rated speed after {run}"
         sheet.figure("momentum_mass_t", "Q with momentum", masses["the momentum grade"], top)
-    if duty.siding:
-        room = " - ".join(bare(part_m, "m") for part_m in (*duty.siding, engines.length_m))
+    if duty.siding_m:
+        room = " - ".join(bare(m, "m") for m in (duty.siding_m, SIDING_MARGIN_M, engines.length_m))
         sheet.figure("siding_mass_t", "Q that fits", masses[_SIDING], f"whole wagons in {room} m")
     _plot(sheet, train, duty)
 

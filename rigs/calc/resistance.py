@@ -9,7 +9,7 @@ from cyclopts import App, Parameter
 
 from plant_model.calculations import Conditions, Curve, Train, straighten, train_resistance
 from plant_model.calculations.profile import Stretch, sections
-from rigs.calc.flags import Grade, NotNegative, PlotFile, Positive, Signed, Speed, Switch, scaled
+from rigs.calc.flags import Grade, NotNegative, PlotFile, Positive, Signed, Speed, Switch
 from rigs.calc.output import worksheet
 from rigs.calc.routes import RouteFlags, heights
 from rigs.calc.sheet import Axis, Plot, Sheet
@@ -31,8 +31,6 @@ class CurveFlags:
         The curve's radius.
     curve_length_m
         Its length, if the train is the longer.
-    curve_constant
-        The constant of 700 / R.
     cant_mm
         The cant, to use the formula that depends on speed.
     cant_constant
@@ -45,25 +43,24 @@ class CurveFlags:
 
     radius_m: Positive | None = None
     curve_length_m: Positive | None = None
-    curve_constant: NotNegative = Curve.constant
     cant_mm: NotNegative | None = None
     cant_constant: NotNegative = Curve.cant_constant
     cant_factor: NotNegative = Curve.cant_factor
     rail_spacing_mm: Positive = Curve.rail_spacing_m * 1e3
 
-    def chosen(self) -> Curve | None:
+    def chosen(self, constant: float) -> Curve | None:
         if self.radius_m is None:
             if self != CurveFlags():
                 raise InputError("a curve needs its --radius-m")
             return None
         return Curve(
             self.radius_m,
-            self.curve_length_m or math.inf,
-            self.curve_constant,
-            scaled(self.cant_mm, 1e-3),
-            self.cant_constant,
-            self.cant_factor,
-            self.rail_spacing_mm / 1e3,
+            length_m=self.curve_length_m or math.inf,
+            constant=constant,
+            cant_m=None if self.cant_mm is None else self.cant_mm / 1e3,
+            cant_constant=self.cant_constant,
+            cant_factor=self.cant_factor,
+            rail_spacing_m=self.rail_spacing_mm / 1e3,
         )
 
 
@@ -111,7 +108,7 @@ def terms(
         chosen.introduce(sheet)
         met = Conditions(
             grade=grade_permille * PERMILLE,
-            curve=curve.chosen(),
+            curve=curve.chosen(chosen.scenario.route.curve_constant),
             wind_k=wind_k,
             frost_k=frost_k,
             temperature_c=temperature_c,
@@ -140,12 +137,13 @@ def _terms(sheet: Sheet, train: Train, speed: float, met: Conditions, *, powered
     for name, drag in vars(found).items():
         sheet.figure(f"{name}_n_per_kn", name.capitalize(), drag, working[name] if drag else "")
     total_n, weight = found.total * train.weight_n, f"{bare(train.weight_n, 'kn')} kN of weight"
-    starting_n = (train.starting_drag + met.grade) * train.weight_n
+    curve_at_rest = met.curve.drag(0.0, train.length_m) if met.curve else 0.0
+    starting_n = (train.starting_drag + met.grade + curve_at_rest) * train.weight_n
     starting = "28 / (q0 + 7), or 142 / (q0 + 7) with plain bearings"
     sheet.figure("total_n_per_kn", "Total", found.total, "the sum")
     sheet.figure("total_kn", "Total force", total_n, f"total × {weight}")
     sheet.figure("starting_n_per_kn", "Starting", train.starting_drag, starting)
-    sheet.figure("starting_kn", "Force to start", starting_n, f"(starting + i) × {weight}")
+    sheet.figure("starting_kn", "Force to start", starting_n, f"(starting + i + curve) × {weight}")
     sheet.answer(
         f"At {show(speed, 'kmh')} the resistance is {show(found.total, 'n_per_kn')}, "
         f"or {show(total_n, 'kn')}"
@@ -188,7 +186,7 @@ def _plot(sheet: Sheet, train: Train, speed: float) -> None:
 def profile(
     *,
     line: RouteFlags = RouteFlags(),
-    tolerance_m: Positive = 2.0,
+    smooth_m: NotNegative | None = None,
     plot: PlotFile = None,
     as_json: AsJson = False,
 ) -> int:
@@ -198,13 +196,12 @@ def profile(
 
     Parameters
     ----------
-    tolerance_m
-        How far a section's rise may differ from what the joint grade gives it. 2 m is the
-        rules' s ≤ 2000 / Δi.
+    smooth_m
+        The length over which surveyed heights are averaged; 200 unless the scenario says.
     """
     with worksheet("Straightened profile", as_json, plot) as sheet:
-        route = line.chosen(sheet)
-        given, stretches = sections(route), straighten(route, tolerance_m)
+        route = line.chosen(sheet, smooth_m=smooth_m)
+        given, stretches = sections(route), straighten(route)
         columns = {
             "start_km": "Start",
             "length_m": "Length",

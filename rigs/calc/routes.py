@@ -8,7 +8,7 @@ from cyclopts import Parameter
 
 from plant_model.calculations.profile import Stretch
 from plant_model.route import Route
-from rigs.calc.flags import NotNegative, Switch
+from rigs.calc.flags import Switch
 from rigs.calc.sheet import Sheet
 from rigs.calc.trains import form_named
 from rigs.errors import InputError
@@ -21,6 +21,7 @@ from rigs.scenario.to_plant import plant_route
 
 # A scenario is not whole without a train, and a file may hold only a route.
 _ANY_TRAIN = {"train": {"vehicles": [{"stock": "wagon-empty"}], "position_m": 0}}
+_NOT_IN_A_FILE = {"smooth_m", "curve_constant"}
 
 
 @Parameter(name="*", group="Route")
@@ -34,25 +35,28 @@ class RouteFlags:
         to take. The default is the route of the train's scenario, or of the demonstration.
     reverse
         Run it from the other end.
-    smooth_m
-        The length over which surveyed heights are averaged; 200 unless the scenario says.
     route_id
         The path to take from a railtoolkit file that has several.
     """
 
     route: str | None = None
     reverse: Switch = False
-    smooth_m: NotNegative | None = None
     route_id: str | None = None
 
-    def chosen(self, sheet: Sheet, scenario: Scenario | None = None) -> Route:
-        """The route, which is named on the sheet with what was assumed in reading it."""
+    def chosen(
+        self, sheet: Sheet, scenario: Scenario | None = None, smooth_m: float | None = None
+    ) -> Route:
+        """The route, which is named on the sheet with what was assumed in reading it.
+
+        A file that holds only a line is smoothed, and its curves counted, as `scenario` says.
+        """
         source = (scenario.source if scenario else "demo") if self.route is None else self.route
-        keys = {} if self.smooth_m is None else {"smooth_m": self.smooth_m}
+        keys = {} if smooth_m is None else {"smooth_m": smooth_m}
         if form_named(self.route) != "toml":
             read = read_route(source, self.route_id)
             sheet.notes += (f"{source}: {note}" for note in read.notes)
-            line = route.route_of(read, source, reverse=self.reverse, **keys)
+            kept = scenario.route.model_dump(include=_NOT_IN_A_FILE) if scenario else {}
+            line = route.route_of(read, source, reverse=self.reverse, **kept | keys)
         elif self.route_id:
             raise InputError("--route-id picks a path from a railtoolkit file given as --route")
         else:

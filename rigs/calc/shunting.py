@@ -12,7 +12,6 @@ from rigs.calc.flags import (
     NotNegative,
     PlotFile,
     Positive,
-    Share,
     Wagons,
     all_or_none,
 )
@@ -211,7 +210,6 @@ def fit(
     to_m: Positive = 1200.0,
     step_m: Positive = 50.0,
     timings: Path | None = None,
-    significance: Share = 0.05,
     plot: PlotFile = None,
     as_json: AsJson = False,
 ) -> int:
@@ -233,8 +231,6 @@ def fit(
         The step between them.
     timings
         A table of length_m and time_min to fit instead.
-    significance
-        The F-test's level.
     """
     with worksheet("Square-root fit", as_json, plot) as sheet:
         if timings is not None and limit_kmh is None:
@@ -244,12 +240,12 @@ def fit(
             times_s = [HalfTrip(at_m, wagons, limit_kmh * KMH).improved_s for at_m in lengths_m]
         else:
             raise InputError("give either --limit-kmh, to fit calculated times, or --timings")
-        _fit(sheet, RootFit.fit(lengths_m, times_s, significance), lengths_m, times_s)
+        _fit(sheet, RootFit.fit(lengths_m, times_s), lengths_m, times_s)
     return 0
 
 
 def _fit(sheet: Sheet, found: RootFit, lengths_m: list[float], times_s: list[float]) -> None:
-    freedom = f"{len(times_s) - 1} and {len(times_s) - 2} degrees of freedom"
+    freedom = f"at 5 %, with {len(times_s) - 1} and {len(times_s) - 2} degrees of freedom"
     sheet.figure("b0_min", "b0", found.b0_s, "least squares on √l")
     sheet.figure("b1_min_per_root_m", "b1", found.b1_s)
     sheet.figure("deviation_percent", "Largest deviation", found.largest_deviation, "5 % at most")

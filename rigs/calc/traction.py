@@ -168,7 +168,7 @@ def adhesion(
         mass_kg, speed = mass_t * 1e3, speed_kmh * KMH
         sheet.subject = f"{show(mass_kg, 't')} on driven axles at {show(speed, 'kmh')}"
         names = [name for name in get_args(AdhesionFormula) if steam_a or name != "steam-1937"]
-        kinds = {name: Adhesion(name, psi, steam_a) for name in names}
+        kinds = {name: Adhesion(name, design_psi=psi, steam_a=steam_a) for name in names}
         found = {
             name: (
                 kind.psi(speed),

@@ -58,13 +58,13 @@ class TrainFlags:
         A scenario's file or built-in name, a consist's table, or a railtoolkit train. With
         neither this nor --stock, the demonstration's train.
     stock
-        Vehicles as NAME, NAME:COUNT or NAME:COUNT:MASS_T, from the catalogue or from --train.
-        Repeat it, head first.
+        Vehicles as NAME, NAME:COUNT or NAME:COUNT:MASS_T, from --train or from the catalogue:
+        wagon-loaded, wagon-empty, diesel, electric, VL22M. Repeat it, head first.
     train_id
         The train to take from a railtoolkit file that has several.
     """
 
-    train: Annotated[str | None, Parameter(name=["--train", "--scenario"])] = None
+    train: str | None = None
     stock: Annotated[list[str] | None, Parameter(negative="", json_list=False)] = None
     train_id: str | None = None
     overrides: Overrides = None

@@ -88,7 +88,7 @@ def test_the_first_coupler_carries_all_the_wagons():
 def test_a_helper_may_stand_neither_too_far_forward_nor_too_far_back():
     helper = [locomotive(force_kn=900, power_kw=10_000, mass_t=368, role="helper")]
     long = train(160, force_kn=900, power_kw=10_000, mass_t=368)
-    loads = coupler_loads(long, helper, **CLIMB, limits=lambda _: CouplerLimits(buff_n=490e3))
+    loads = coupler_loads(long, helper, **CLIMB, limits=CouplerLimits(buff_n=490e3))
     allowed = [wagons_ahead for wagons_ahead, load in enumerate(loads) if load.allowed]
     # Each wagon takes 10.7 kN to start, and each locomotive moves 80 of them.
     assert allowed == list(range(160 - math.floor(930 / 10.709), 80 + math.floor(490 / 10.9) + 1))

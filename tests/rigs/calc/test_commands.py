@@ -139,6 +139,12 @@ def test_resistance_in_the_flags_units():
     assert found["total_kn"] == pytest.approx(1.58 * 80 * 9.80665 / 1000)
 
 
+def test_a_curve_holds_a_train_back_at_a_start_too():
+    found = result("resistance --stock wagon-loaded --radius-m 300 --set route.curve_constant=600")
+    assert found["curve_n_per_kn"] == 2
+    assert found["starting_kn"] == pytest.approx((1 + 2) * 84 * 9.80665 / 1000)
+
+
 def test_the_motors_power_is_found_from_its_force():
     forward = result(f"{MOTOR} --power-kw 305 --gear-efficiency 0.975 --pinion-radius-m 0.085")
     assert forward["force_kn"] == pytest.approx(2 * 6.1188 * 4.41 * 0.975 / 1.05, rel=1e-4)
@@ -170,6 +176,21 @@ def test_couplers_alone_may_call_for_a_helper_and_bound_its_place():
     assert found["within_mass"] and found["helper_needed"]
     # A wagon takes 10.7 kN to start, so 86 at most may hang behind the helper.
     assert found["places"][0]["from_vehicle"] == 3 + 100 - 86
+
+
+@pytest.mark.parametrize(("weak", "behind_it"), [(2, 20), (3, 10)])
+def test_wagons_that_differ_only_in_their_limits_each_keep_their_own(weak, behind_it):
+    train = f"{CLIMBER}:10 --stock wagon-loaded:10 --set train.vehicles.{weak}.draft_limit_kn=400"
+    found = result(f"mass {train} --grade-permille 9 --starting-limit-kn 5000")
+    each_kn = 84 * 9.80665 * (found["wagon_n_per_kn"] + 9) / 1000
+    assert found["head_end_load_percent"] == pytest.approx(100 * behind_it * each_kn / 400)
+
+
+def test_a_route_file_is_read_with_the_scenarios_settings():
+    Path("bend.csv").write_text("distance_m,elevation_m,radius_m\n0,0,300\n100,2,300\n900,2,300\n")
+    settings = "--set route.smooth_m=0 --set route.curve_constant=600"
+    found = result(f"mass {CLIMBER} --route bend.csv {settings}")
+    assert found["grade_permille"] == pytest.approx(20 + 2)
 
 
 @pytest.mark.parametrize(
