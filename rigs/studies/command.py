@@ -25,13 +25,12 @@ study = App(
 Source = Annotated[
     str | None, Parameter(help="A scenario file or a built-in's name; by default an example.")
 ]
-Manoeuvres = Annotated[
-    list[Manoeuvre] | None,
-    Several,
-    Parameter(help="What to try; `route` is the scenario as written. By default all that apply."),
-]
+Manoeuvres = Annotated[list[Manoeuvre] | None, Several]
 Positive = Annotated[float, bounded(gt=0)]
 Positives = Annotated[tuple[float, ...], Several, bounded(gt=0)]
+Stiffnesses = Annotated[tuple[float, ...], Several, bounded(gt=0, lte=5000)]
+Shares = Annotated[tuple[float, ...], Several, bounded(gte=0, lte=1)]
+ImpactSpeeds = Annotated[tuple[float, ...], Several, bounded(gt=0, lte=100)]
 Names = Annotated[tuple[str, ...], Several]
 USUAL, USUAL_HANDLING = Options(), Handling()
 
@@ -41,7 +40,9 @@ def sweep(
     scenario: Source = None,
     /,
     *,
-    vary: Annotated[tuple[str, ...], Parameter(negative="", json_list=False)] = (),
+    vary: Annotated[
+        tuple[str, ...], Parameter(negative="", json_list=False, show_default=False)
+    ] = (),
     figure: Names = (),
     change: Annotated[float, bounded(gt=0, lt=1)] = 0.2,
     options: Options = USUAL,
@@ -84,6 +85,7 @@ def placement(
     Args:
         places: How many evenly spaced places to try.
         after: Try behind these wagons instead.
+        manoeuvres: What to try; `route` is the scenario as written. By default all that apply.
     """
     from rigs.studies.placement import study_placement
 
@@ -144,6 +146,7 @@ def make_up(
         lengths: Factors on the number of wagons.
         masses: Factors on each wagon's mass.
         shuffles: How many random orders to try as well.
+        manoeuvres: What to try; `route` is the scenario as written. By default all that apply.
     """
     from rigs.studies.make_up import study_make_up
 
@@ -191,23 +194,9 @@ def gear(
     /,
     *,
     gears: Names = (),
-    stiffnesses: Annotated[tuple[float, ...], Several, bounded(gt=0, lte=5000)] = (
-        2.5,
-        5.0,
-        10.0,
-        20.0,
-        40.0,
-    ),
-    absorbed: Annotated[tuple[float, ...], Several, bounded(gte=0, lte=1)] = (
-        *(0.2, 0.4, 0.6, 0.7, 0.8, 0.9, 1.0),
-    ),
-    impacts_kmh: Annotated[tuple[float, ...], Several, bounded(gt=0, lte=100)] = (
-        3.0,
-        5.0,
-        7.0,
-        9.0,
-        12.0,
-    ),
+    stiffnesses_mn_per_m: Stiffnesses = (2.5, 5.0, 10.0, 20.0, 40.0),
+    absorbed: Shares = (0.2, 0.4, 0.6, 0.7, 0.8, 0.9, 1.0),
+    impacts_kmh: ImpactSpeeds = (3.0, 5.0, 7.0, 9.0, 12.0),
     manoeuvres: Manoeuvres = None,
     handling: Handling = USUAL_HANDLING,
     options: Options = USUAL,
@@ -218,7 +207,7 @@ def gear(
 
     Args:
         gears: The gears to compare; by default the catalogue's and the scenario's.
-        stiffnesses: The loading stiffnesses to try, in MN/m.
+        stiffnesses_mn_per_m: The loading stiffnesses to try.
         absorbed: The absorbed shares to try.
         impacts_kmh: The speeds at which one wagon strikes another.
         manoeuvres: What to try; `route` is the scenario as written. By default start and stop.
@@ -226,7 +215,7 @@ def gear(
     from rigs.studies.gear import Candidates, study_gear
 
     trial = _trial(_load("gear", scenario, options), handling, manoeuvres, route=False)
-    candidates = Candidates(gears, stiffnesses, absorbed, impacts_kmh)
+    candidates = Candidates(gears, stiffnesses_mn_per_m, absorbed, impacts_kmh)
     return _conduct("gear", trial.scenario, options, lambda r: study_gear(r, trial, candidates))
 
 
@@ -236,9 +225,7 @@ def fatigue(
     times: Positives = (),
     modes: Annotated[tuple[Literal["radio", "fixed", "autonomous", "assisted"], ...], Several] = (),
     curve: Path | None = None,
-    exponent: Annotated[float, bounded(gte=1, lte=30)] = 4.0,
-    range_kn: Positive = 1000.0,
-    cycles: Positive = 1e5,
+    exponent: Annotated[float | None, bounded(gte=1, lte=30)] = None,
     endurance_kn: Annotated[float, bounded(gte=0)] = 0.0,
     strength_kn: Positive = 2500.0,
     strength_deviation_kn: Positive = 300.0,
@@ -252,16 +239,13 @@ def fatigue(
         scenarios: The operations of the mix, as files or built-in names; by default an example.
         times: How often each operation occurs; by default once.
         modes: The control modes to compare; by default all.
-        curve: An S-N curve as a table of range_kn and cycles, in place of the power law.
-        exponent: Of the power law.
-        range_kn: The force range at one point of the power law.
-        cycles: The cycles to failure at that point.
+        curve: Your S-N curve, as a table of range_kn and cycles. Two rows make a power law.
+        exponent: Of the stand-in for a curve, which serves only to compare modes; by default 4.
         endurance_kn: A range below this does no damage.
         strength_kn: The mean of the couplers' strength, which is normally distributed.
         strength_deviation_kn: Its standard deviation.
     """
-    from plant_model.fatigue import SnCurve
-    from rigs.studies.fatigue import MODES, Coupler, Operation, read_sn_curve, study_fatigue
+    from rigs.studies.fatigue import MODES, Coupler, Operation, sn_curve, study_fatigue
 
     if not scenarios:
         scenarios, times = ("studies/fatigue", "studies/fatigue-stop"), times or (20.0, 1.0)
@@ -269,8 +253,7 @@ def fatigue(
         raise InputError(f"--times needs one number for each of the {len(scenarios)} scenarios")
     pairs = zip(scenarios, times or [1.0] * len(scenarios), strict=True)
     mix = [Operation(_load("fatigue", source, options), count) for source, count in pairs]
-    law = SnCurve.power_law(exponent, range_kn * 1e3, cycles, endurance_kn * 1e3)
-    law = read_sn_curve(curve, law.endurance_n) if curve else law
+    law = sn_curve(curve, exponent, endurance_kn * 1e3)
     coupler = Coupler(law, strength_kn * 1e3, strength_deviation_kn * 1e3)
     return _conduct(
         "fatigue",

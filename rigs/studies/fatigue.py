@@ -19,6 +19,8 @@ from rigs.studies.runner import Run, Runner
 
 MODES = ("radio", "fixed", "autonomous", "assisted")
 BASELINE, AS_WRITTEN = "radio", "as written"
+USUAL_EXPONENT = 4.0
+STAND_IN_POINT = (1e6, 1e5)  # a range in N, and its cycles to failure
 
 
 class Operation(NamedTuple):
@@ -56,7 +58,16 @@ class Mix(NamedTuple):
     mishaps: str
 
 
-def read_sn_curve(path: Path, endurance_n: float) -> SnCurve:
+def sn_curve(path: Path | None, exponent: float | None, endurance_n: float) -> SnCurve:
+    """The user's curve, or else a power law to stand in for it."""
+    if path is None:
+        return SnCurve.power_law(exponent or USUAL_EXPONENT, *STAND_IN_POINT, endurance_n)
+    if exponent is not None:
+        raise InputError("give --curve or --exponent, not both")
+    return _read_sn_curve(path, endurance_n)
+
+
+def _read_sn_curve(path: Path, endurance_n: float) -> SnCurve:
     """Read a table of `range_kn` and `cycles`, in any order."""
     table = read_table(path, SnPoint, min_rows=2)
     order = sorted(range(len(table.rows)), key=lambda index: table.rows[index].range_kn)

@@ -14,7 +14,12 @@ def bounded(**bounds: float) -> Parameter:
     return Parameter(validator=validators.Number(**({"lte": 1e15} | bounds)))
 
 
-Several = Parameter(consume_multiple=True, negative="")
+def _listed(values: tuple[object, ...] | None) -> str | None:
+    """A default as it would be typed."""
+    return " ".join(map(str, values)) if values else None
+
+
+Several = Parameter(consume_multiple=True, negative="", show_default=_listed)
 Switch = Annotated[bool, Parameter(negative="")]
 
 

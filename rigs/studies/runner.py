@@ -10,7 +10,7 @@ from contextlib import ExitStack
 from dataclasses import dataclass, field
 from functools import cache
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -21,10 +21,9 @@ from rigs.parallel import core_count, run_each, worker_pool
 from rigs.scenario import Scenario
 from rigs.studies.cluster import ClusterLostError, cluster_executor
 from rigs.studies.journal import Journal, code_fingerprint
+from rigs.studies.measures import Measured
 from rigs.studies.options import Options
 from rigs.studies.size import Size, estimated_cpu_s
-
-Measured = dict[str, Any]
 
 BATCH_S = 0.25  # long enough to hide the cost of handing work to a process
 WORTH_PROCESSES_S = 2.0
@@ -59,7 +58,7 @@ class Runner(ExitStack):
 
     def __init__(self, options: Options, folder: Path) -> None:
         super().__init__()
-        self.options = options
+        self.options, self.folder = options, folder
         self.journal = Journal(folder / "finished-runs.jsonl")
         self.failures: list[Failure] = []
         self.count = 0
@@ -81,11 +80,11 @@ class Runner(ExitStack):
             raise DryRunError(self._size)
         tell(str(self._size))
         self._size.confirm(self.options.yes, sys.stdin is not None and sys.stdin.isatty())
-        folder = self.journal.path.parent
         try:
-            folder.mkdir(parents=True, exist_ok=True)
+            self.folder.mkdir(parents=True, exist_ok=True)
         except OSError as error:
-            raise InputError.at(folder, None, f"{error.strerror}; give another --out") from None
+            cause = f"{error.strerror}; give another --out"
+            raise InputError.at(self.folder, None, cause) from None
         ensure_compiled()
         if workers > 1 and not self._executor:  # one pool serves all of a study's stages
             self._executor = self.enter_context(worker_pool(workers))

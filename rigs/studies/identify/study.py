@@ -47,7 +47,7 @@ def study_identify(
     typical = scenario.with_values({"duration_s": end_s + 0.5})
     runner.announce((fitting.RUNS, typical), repeats=fitting.SIMULATIONS / fitting.RUNS)
     if record is None:
-        _write_record(runner.journal.path.with_name("record.csv"), gauges)
+        _write_record(runner.folder / "record.csv", gauges)
     fit = Search(runner, scenario, Problem(gauges, gear)).fit()
     traces = [_trace(fit, gauge, index) for index, gauge in enumerate(gauges)]
     checks = [row for row, _ in traces]

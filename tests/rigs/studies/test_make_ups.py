@@ -88,7 +88,18 @@ def test_make_up_flags_lasting_compression_on_light_wagons_first(tmp_path):
 
 
 def test_gear_compares_gears_in_a_start_and_an_impact_and_finds_a_best_share(tmp_path):
-    arguments = ["--gears", "plain", "Sh-2-T", "--stiffnesses", 20, "--absorbed", 0.1, 0.6, 0.9, 1]
+    arguments = [
+        "--gears",
+        "plain",
+        "Sh-2-T",
+        "--stiffnesses-mn-per-m",
+        20,
+        "--absorbed",
+        0.1,
+        0.6,
+        0.9,
+        1,
+    ]
     found = study(tmp_path, "gear", *arguments, "--impacts-kmh", 3.6)
     plain = by(found["gears"], "gear")["plain"]
     assert (plain["rank"], plain["absorbed_share"]) == (2, pytest.approx(0.9))
@@ -103,7 +114,7 @@ def test_forces_hardly_depart_from_steady_ones_when_the_pull_rises_slowly(tmp_pa
     more = "stock.loco.traction.lag_s = 10\ngear.plain.slack_mm = 0"
     train = scenario_file(tmp_path, LEAD, wagons(6), HELPER, wagons(3), more=more)
     found = study(
-        tmp_path, "gear", train, "--gears", "plain", "--stiffnesses", 20, "--absorbed", 0.5
+        tmp_path, "gear", train, "--gears", "plain", "--stiffnesses-mn-per-m", 20, "--absorbed", 0.5
     )
     assert 0 < found["gears"][0]["departure_kn"] < 5
 

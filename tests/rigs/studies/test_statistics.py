@@ -57,6 +57,15 @@ def test_life_is_relative_to_radio_and_a_break_follows_the_strengths_scatter(tmp
     assert radio["chance_of_break"] == pytest.approx(1 - holds.prod())
 
 
+def test_an_exponent_gives_the_power_law_that_two_rows_give(tmp_path, train):
+    curve = tmp_path / "coupler.csv"
+    curve.write_text("range_kn,cycles\n100,1e8\n1000,1e5\n")
+    ways = ["--curve", curve], ["--exponent", 3]
+    tabled, sloped = (study(tmp_path, "fatigue", train, *way)["modes"][0] for way in ways)
+    assert sloped["damage"] == pytest.approx(tabled["damage"])
+    assert "not both" in refusal(tmp_path, "fatigue", train, *ways[0], *ways[1])
+
+
 def test_a_curve_that_rises_is_refused_at_its_row(tmp_path, train):
     curve = tmp_path / "coupler.csv"
     curve.write_text("range_kn,cycles\n100,1e6\n200,1e7\n")
