@@ -5,7 +5,9 @@ import tempfile
 import time
 import tracemalloc
 from collections.abc import Iterator
+from itertools import count, islice
 from pathlib import Path
+from statistics import fmean
 
 from rigs.benchmark.figure import Figure
 from rigs.scenario import load_scenario
@@ -13,29 +15,26 @@ from rigs.scenario.to_controller import controller_settings
 from rigs.scenario.to_plant import plant_setup
 
 USUAL_POINTS, SPACING_M = 2_000, 100
-TIMED_POINTS = 60_000  # for either length, so that both meet as much of the machine's noise
+ROUNDS = 5
 
 
 def measure() -> Iterator[Figure]:
     """Read a surveyed line of 200 km and one of 2,000 km, as far as the plant's tables."""
     with tempfile.TemporaryDirectory() as folder:
-        usual_s, usual_bytes = _cost(Path(folder), USUAL_POINTS)
-        long_s, long_bytes = _cost(Path(folder), 10 * USUAL_POINTS)
+        # Each file differs, so that no read finds the profile of the one before in a cache.
+        usual = (_survey(Path(folder), USUAL_POINTS, phase) for phase in count())
+        long = (_survey(Path(folder), 10 * USUAL_POINTS, phase) for phase in count())
+        # The two take turns, as the machine's speed drifts. Ten short reads count as one, since
+        # the best single one would be the one that escaped a full garbage collection.
+        rounds = [
+            (fmean(map(_seconds_to_read, islice(usual, 10))), _seconds_to_read(next(long)))
+            for _ in range(ROUNDS)
+        ]
+        memory = _bytes_to_read(next(long)) / _bytes_to_read(next(usual))
+    usual_s, long_s = map(min, zip(*rounds, strict=True))
     yield Figure("reading 200 km of surveyed heights", 1e3 * usual_s, "ms")
     yield Figure("time for ten times the route", long_s / usual_s, "times", "at most 12")
-    yield Figure("memory for ten times the route", long_bytes / usual_bytes, "times", "at most 12")
-
-
-def _cost(folder: Path, points: int) -> tuple[float, int]:
-    # Each file differs, so that no run finds the profile of the one before in a cache.
-    *timed, traced = (_survey(folder, points, phase) for phase in range(TIMED_POINTS // points + 1))
-    seconds = sum(map(_seconds_to_read, timed)) / len(timed)
-    tracemalloc.start()
-    try:
-        _seconds_to_read(traced)
-        return seconds, tracemalloc.get_traced_memory()[1]
-    finally:
-        tracemalloc.stop()
+    yield Figure("memory for ten times the route", memory, "times", "at most 12")
 
 
 def _survey(folder: Path, points: int, phase: int) -> Path:
@@ -51,3 +50,12 @@ def _seconds_to_read(route: Path) -> float:
     plant_setup(scenario)
     controller_settings(scenario, 0, with_manifest_error=False)
     return time.process_time() - start
+
+
+def _bytes_to_read(route: Path) -> int:
+    tracemalloc.start()
+    try:
+        _seconds_to_read(route)
+        return tracemalloc.get_traced_memory()[1]
+    finally:
+        tracemalloc.stop()
