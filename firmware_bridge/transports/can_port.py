@@ -20,15 +20,20 @@ SEND_TIMEOUT_S = 0.05
 NETWORK_TIMEOUT_S = 1.0
 
 
+def open_bus(interface: str, channel: str | int, options: Mapping[str, Any]) -> can.BusABC:
+    """A python-can bus on which settings in the home folder or the environment play no part."""
+    # python-can logs each frame split over two reads, and each bus that failed to open.
+    logging.getLogger("can").setLevel(logging.CRITICAL)
+    return can.Bus(channel, interface, ignore_config=True, **options)
+
+
 class CanPort:
-    """An open python-can bus. Settings in the home folder or the environment play no part."""
+    """An open python-can bus."""
 
     def __init__(
         self, interface: str, channel: str | int, options: Mapping[str, Any], counts: Counter[str]
     ) -> None:
-        # python-can logs each frame split over two reads, and each bus that failed to open.
-        logging.getLogger("can").setLevel(logging.CRITICAL)
-        self._bus = can.Bus(channel, interface, ignore_config=True, **options)
+        self._bus = open_bus(interface, channel, options)
         self._counts = counts
 
     def read(self, timeout_s: float) -> list[Frame]:

@@ -24,7 +24,7 @@ def benchmark(
     Parameters
     ----------
     parts
-        What to measure. By default all but the soak, which takes a few minutes.
+        What to measure. By default all but the soak; together they take a few minutes.
     soak_s
         How long the soak lasts.
     """

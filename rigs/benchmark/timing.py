@@ -7,6 +7,7 @@ from functools import partial
 import can
 
 from firmware_bridge.contract import FRAME_IDS
+from firmware_bridge.transports.can_port import open_bus
 from firmware_bridge.transports.server import Server
 from rigs.benchmark.figure import Figure
 from rigs.benchmark.service import served_controller
@@ -51,7 +52,7 @@ def _run_and_listen(scenario: Scenario, server: Server, pacer: Pacer) -> list[ca
     heard: list[can.Message] = []
     address = {"host": server.host, "port": server.port}
     with (
-        can.Bus("can0", "socketcand", ignore_config=True, **address) as bus,
+        open_bus("socketcand", "can0", address) as bus,
         Simulation(scenario, partial(connect_served, server), pacer=pacer, signals=False) as run,
         real_time(),
     ):
