@@ -14,3 +14,8 @@ class InputError(Exception):
 
 class RigError(Exception):
     """The rig itself failed: a device, a process or a disk. The command ends with exit code 3."""
+
+
+def not_installed(error: ModuleNotFoundError) -> RigError:
+    """A board may have only the controller's libraries."""
+    return RigError(f"this needs {error.name}, which is not installed")

@@ -10,7 +10,7 @@ from importlib import metadata
 from cyclopts import App, CycloptsError
 
 from rigs.cli.common import tell
-from rigs.errors import InputError, RigError
+from rigs.errors import InputError, RigError, not_installed
 
 BAD_INPUT, RIG_FAILED, INTERRUPTED = 2, 3, 130
 
@@ -69,11 +69,11 @@ def main(arguments: Sequence[str] | None = None) -> int:
         tell(f"drawbar: {error}")
         return RIG_FAILED
     except ImportError as error:
-        # A board may have only the controller's libraries; cyclopts wraps what is then raised.
+        # cyclopts wraps what a command's import raises.
         cause = error if isinstance(error, ModuleNotFoundError) else error.__cause__
         if not isinstance(cause, ModuleNotFoundError):
             raise
-        tell(f"drawbar: this needs {cause.name}, which is not installed")
+        tell(f"drawbar: {not_installed(cause)}")
         return RIG_FAILED
     except KeyboardInterrupt:
         return INTERRUPTED

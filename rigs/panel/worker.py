@@ -8,7 +8,7 @@ from collections.abc import Callable
 from contextlib import closing, suppress
 from multiprocessing.connection import Connection
 
-from rigs.errors import InputError, RigError
+from rigs.errors import InputError, RigError, not_installed
 from rigs.panel.board import Board
 from rigs.panel.commands import Command
 from rigs.panel.feed import Feed, Message
@@ -99,7 +99,11 @@ def _work(loop: Loop, connection: socket.socket, asked: Connection) -> None:
             loop(feed, asked)
         except (EOFError, ConnectionError):
             pass
+        except ModuleNotFoundError as error:
+            reader.finish(_failure(not_installed(error)))
         except (InputError, RigError) as error:
-            reader.finish(
-                {"kind": "failure", "bad_input": isinstance(error, InputError), "cause": str(error)}
-            )
+            reader.finish(_failure(error))
+
+
+def _failure(error: Exception) -> Message:
+    return {"kind": "failure", "bad_input": isinstance(error, InputError), "cause": str(error)}

@@ -6,7 +6,7 @@ from typing import Annotated
 from cyclopts import Parameter
 
 from rigs.cli.common import AsJson, Overrides, Switch, print_json, print_table, tell
-from rigs.errors import InputError
+from rigs.errors import InputError, not_installed
 from rigs.files.documents import read_toml
 from rigs.files.forms import form_of
 from rigs.scenario import parse_overrides
@@ -70,12 +70,17 @@ def _account(path: Path | None, overrides: dict[str, object], wanted_id: str | N
 
 
 def _write_page(account: Account, path: Path | None, out: Path | None) -> Path | None:
-    from rigs.show.page import write_account
-
     title = path.name if path else "Built in"
     page = out or Path("runs", "show", f"{title}.html")
     try:
+        from rigs.show.page import write_account
+
         write_account(account, title, page)
+    except ModuleNotFoundError as error:
+        if out:
+            raise
+        tell(f"drawbar: no plot was written: {not_installed(error)}")
+        return None
     except OSError as error:
         if out:
             raise

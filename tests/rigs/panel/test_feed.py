@@ -84,7 +84,7 @@ def test_a_signal_that_stops_coming_is_no_longer_shown():
     assert link_signals("helper_", latest.fresh(1.0)) == {"helper_measured_front_force_kn": 2.0}
 
 
-def test_a_controllers_feed_loads_neither_plant_nor_plots():
-    code = "import sys, rigs.panel.controller_view; print(*sys.modules)"
+def test_watching_a_controller_or_a_bus_loads_neither_plant_nor_plots():
+    code = "import sys, rigs.panel.controller_view, rigs.panel.bus; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
     assert not {"numba", "plant_model", "bokeh"} & set(loaded)

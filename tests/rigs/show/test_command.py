@@ -1,4 +1,5 @@
 import json
+import sys
 from pathlib import Path
 
 import pytest
@@ -99,6 +100,14 @@ def test_the_page_has_plots_and_names_stay_text(tmp_path, capsys):
     assert "diesel: traction" in page
     assert "&lt;b&gt;x" in page
     assert "<b>x" not in page
+
+
+def test_a_board_with_no_plotting_library_still_gets_the_figures(monkeypatch, capsys):
+    monkeypatch.delitem(sys.modules, "rigs.show.page", raising=False)
+    monkeypatch.setitem(sys.modules, "bokeh.plotting", None)
+    assert main(["show", "demo"]) == 0
+    printed = capsys.readouterr()
+    assert "8,432" in printed.out and "no plot was written" in printed.err
 
 
 @pytest.mark.parametrize(
