@@ -27,6 +27,7 @@ AIR_INTERVAL_S = 8.0
 NOTCH_HYSTERESIS = 0.75  # of the way to the next notch
 STANDING = 0.05  # m/s
 ROLLING_BACK = -0.15  # m/s
+TAKING_HOLD = -0.7  # m/s; how far that may go while power that can lift the train builds up
 SLIGHT_DRAG = 0.003  # of the train's weight
 MOST_PULL_AGAINST_AIR = 0.75  # of what the lead has
 ALL_OF_IT_N = 1e12
@@ -71,7 +72,9 @@ def hold_speed(state: State, tables: Tables) -> None:
 def _start_or_stand(state: State, efforts: Rows[EffortRow], outlook: Outlook) -> tuple[float, int]:
     """Keep the brakes on until the notch can lift the train, and put them on if it rolls back."""
     cab, wanted_n = state.cab, outlook.wanted_n
-    if outlook.speed < ROLLING_BACK:
+    can_lift = train_effort_n(state, efforts, TOP_NOTCH) >= outlook.drag_n
+    hopeful = can_lift and outlook.target > 0.0 and cab.brake == RELEASE
+    if outlook.speed < (TAKING_HOLD if hopeful else ROLLING_BACK):
         cab.beaten = cab.notch == TOP_NOTCH
         return ALL_OF_IT_N if outlook.target > 0.0 else 0.0, max(cab.brake, FULL_SERVICE)
     if outlook.target <= 0.0:

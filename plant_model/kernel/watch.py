@@ -26,6 +26,7 @@ PATIENCE_S = 60.0
 LONGEST_WITHOUT_GAIN_S = 3600.0
 PROGRESS_M = 1.0
 RESTING = 0.01  # m/s
+REGAINING = 0.02  # m/s
 BRAKES_ON_PA = 40e3
 PULLING_SHARE = 0.05
 RISING_PA_PER_S = 10.0
@@ -87,13 +88,15 @@ def _under_power(state: State) -> bool:
 @jit
 def _watch_progress(state: State, powered: bool) -> None:
     watch, head_m, now_s = state.watch, state.chain.head_m, state.clock.now_s
+    # A train that has rolled back and is on its way up again gets as long again to make it good.
+    patience_s = PATIENCE_S * (2 if state.bodies.mean_speed > REGAINING else 1)
     if not powered or head_m > watch.progress_m + PROGRESS_M:
         watch.progress_m, watch.progress_s, watch.stalled = head_m, now_s, False
         watch.release_awaited = state.cab.brake != RELEASE
     elif watch.release_awaited and state.cab.brake == RELEASE:
         # A long train's brakes take most of a minute to let go, so a hill start counts from here.
         watch.progress_s, watch.release_awaited = now_s, False
-    elif now_s - watch.progress_s > PATIENCE_S - INSTANT_S and not watch.stalled:
+    elif now_s - watch.progress_s > patience_s - INSTANT_S and not watch.stalled:
         watch.stalled = True
         report(state, STALL, 0, watch.progress_m, PATIENCE_S, 0.0)
         if watch.open_ended:
