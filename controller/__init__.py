@@ -4,11 +4,20 @@ from controller.core import Controller
 from controller.events import EVENT_CODES
 from controller.law import Law, Request, Sensed
 from controller.memory import Memory
-from controller.settings import Drive, EffortTable, Manifest, RouteMap, Settings, Vehicle
+from controller.settings import (
+    Accuracy,
+    Drive,
+    EffortTable,
+    Manifest,
+    RouteMap,
+    Settings,
+    Vehicle,
+)
 from controller.signals import Brake, Event, Inputs, Outputs, State
 
 __all__ = [
     "EVENT_CODES",
+    "Accuracy",
     "Brake",
     "Controller",
     "Drive",

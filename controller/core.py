@@ -45,7 +45,7 @@ class Controller:
         self._alarms = alarms = Alarms(settings.mode)
         traction = Traction(settings)
         self._perception = Perception(settings, traction, alarms)
-        self._slip = SlipControl(traction.largest_n, alarms)
+        self._slip = SlipControl(traction, alarms)
         self._supervisor = Supervisor(fade_rate(traction), settings.pipe == "split")
         self._demand = Demand(traction, self._supervisor)
         self._guard = LawGuard(alarms, None if law else build_law(settings, memory))
@@ -70,10 +70,11 @@ class Controller:
         if self._unreviewed_s >= REVIEW_S:
             self._review()
         request = self._guard.step(sensed) if perception.motion_known else IDLE
-        if perception.gauges_in_doubt:
+        if perception.gauges_in_doubt and self._guard.needs_gauges():
             request = demand.ease(request, step_s)
         if slip.active or sensed.slipping:
             slip.update(perception.slip.severity, sensed.effort_n, step_s)
+        demand.given_share = perception.given_share
         situation.reaction = self._alarms.reaction
         situation.lead_pulling = request.lead_pulling and perception.lead_may_pull()
         ceiling_n = slip.ceiling_n

@@ -83,7 +83,7 @@ TABLE: dict[str, Row] = {
     "gauges-disagree": Row(28, "fault", DEGRADE,
         "The front and rear strain gauges disagree with the effort by {kn:.0f} kN: "
         "one of them may have drifted, or be reversed.",
-        "The helper eases its effort off until it can tell which."),
+        "Until it can tell which, the helper drives by known grades alone, or else eases off."),
     "gauges-lost": Row(29, "fault", STOP,
         "Neither strain gauge can be trusted.", IDLES),
     "gauges-stale": Row(30, "warning", STOP,
@@ -111,6 +111,9 @@ TABLE: dict[str, Row] = {
     "brakes-stuck": Row(53, "warning", NONE,
         "The wagons behind the helper drag {kn:.0f} kN more than they should with the pipe "
         "charged: their brakes may be stuck on.", CARRIES_ON),
+    "brakes-stuck-ahead": Row(54, "warning", NONE,
+        "The wagons ahead of the helper drag at least {kn:.0f} kN more than they should with the "
+        "pipe charged: their brakes may be stuck on.", "The helper adds no braking of its own."),
 
     "position-lost": Row(60, "warning", DEGRADE,
         "No position fix has come for {seconds:.0f} s.", RECKONS),

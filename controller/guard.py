@@ -81,6 +81,10 @@ class LawGuard:
             return IDLE
         return request
 
+    def needs_gauges(self) -> bool:
+        """Whether the law cannot drive on while both gauges are in doubt."""
+        return self.law is None or self.law.needs_gauges()
+
     def _fail(self, error: BaseException) -> None:
         self.law = None
         why = str(error) if isinstance(error, NonsenseError) else _describe(error)

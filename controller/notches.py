@@ -21,7 +21,6 @@ class NotchPicker:
 
     def propose(self, effort_n: float, step_s: float) -> int:
         """Return the notch for this effort, which may yet be cut."""
-        self._held_s += step_s
         self._unlooked_s += step_s
         if self._unlooked_s >= LOOK_S:
             notches = self._in_notches(effort_n)
@@ -32,11 +31,12 @@ class NotchPicker:
                 self._wanted, self._pressure = round(notches), 0.0
         return self._wanted
 
-    def settle(self, notch: int) -> int:
-        """Return the notch to send, given what is left of the proposal. Only a cut may hurry."""
+    def settle(self, notch: int, step_s: float, *, at_once: bool) -> int:
+        """Return the notch to send, given what is left of the proposal. A cut never waits."""
         is_cut = notch * self._notch >= 0 and abs(notch) < abs(self._notch)
-        if notch != self._notch and (is_cut or self._held_s >= DWELL_S):
+        if notch != self._notch and (at_once or is_cut or self._held_s >= DWELL_S):
             self._notch, self._held_s = notch, 0.0
+        self._held_s += step_s
         return self._notch
 
     def _in_notches(self, effort_n: float) -> float:

@@ -34,6 +34,7 @@ class Perception:
         self.sensed = Sensed()
         self.situation = Situation()
         self.motion_known = False
+        self.given_share = 1.0
         self.pipe_in_doubt = self.gauges_in_doubt = False
 
     def note_restart(self) -> None:
@@ -87,6 +88,7 @@ class Perception:
         if self.motion_known:
             self._traction.set_speed(sensed.speed_m_per_s)
             monitors.review_motion(sensed, demand_n, self._reduction_pa(valve), elapsed_s)
+            self.given_share = monitors.effort.given_share
             self.gauges_in_doubt = self._needs_gauges and monitors.gauges.undecided
             self._standstill.review(sensed, -monitors.track.ahead_n, elapsed_s)
             self.situation.standing = self._standstill.standing

@@ -9,8 +9,13 @@ JUDGED_ABOVE = 0.08  # of the largest pull
 DERATED_BELOW = 0.8
 MENDED_ABOVE = 0.9
 NOTHING_BELOW = 0.05
+LEAST_MADE_UP = 0.25
 CONFIRM_S = 3.0
 SETTLED = 0.02  # the most that the share may still fall between reviews
+
+
+def _worth_making_up(share: float) -> float:
+    return share if LEAST_MADE_UP <= share <= MENDED_ABOVE else 1.0
 
 
 class EffortCheck:
@@ -21,6 +26,7 @@ class EffortCheck:
         self._expected_n = 0.0
         self._share = 1.0
         self._short_s = 0.0
+        self.given_share = 1.0  # of its demand that a derated drive gives
 
     def review(self, demand_n: float, effort_n: float, elapsed_s: float, slipping: bool) -> None:
         """Compare the two, whenever enough is asked for to tell."""
@@ -32,12 +38,15 @@ class EffortCheck:
         share = effort_n / min(expected_n, demand_n, key=abs)
         settled, self._share = share > self._share * (1 - SETTLED) - 0.001, share
         self._short_s = self._short_s + elapsed_s if share < DERATED_BELOW else 0.0
+        if self.given_share < 1:
+            self.given_share = _worth_making_up(share)
         if share > MENDED_ABOVE:
             self._alarms.end("helper-derated")
             self._alarms.end("helper-not-responding")
         elif self._short_s > CONFIRM_S and settled:
             name = "helper-not-responding" if share < NOTHING_BELOW else "helper-derated"
             self._alarms.begin(name, share=share)
+            self.given_share = _worth_making_up(share)
 
     def _follow(self, demand_n: float, elapsed_s: float) -> float:
         traction, before_n = self._traction, self._expected_n

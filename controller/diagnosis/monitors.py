@@ -29,7 +29,7 @@ class Monitors:
         self._pipe_is_noisy = repeats_allowed(noise_pa) < float("inf")
         # The sensor of an empty pipe reads zero half the time.
         self._pipe = Frozen(screen.pipe, repeats_allowed(noise_pa), repeats_allowed(noise_pa, 0.53))
-        self._effort = EffortCheck(traction, alarms)
+        self.effort = EffortCheck(traction, alarms)
         self._mapped_at_m: float | None = None
         self._braking = 0.0
         self.axles = Axles(settings, screen.axles, alarms)
@@ -59,7 +59,7 @@ class Monitors:
         self, sensed: Sensed, demand_n: float, reduction_pa: float, elapsed_s: float
     ) -> None:
         """Check the drive and the forces. `reduction_pa` is the deepest that any valve asks for."""
-        self._effort.review(demand_n, sensed.effort_n, elapsed_s, sensed.slipping)
+        self.effort.review(demand_n, sensed.effort_n, elapsed_s, sensed.slipping)
         asked = reduction_pa / self._full_service_pa if self.pipe_ok else HARDEST_BRAKING
         left = self._braking * EXHAUST_S / (EXHAUST_S + elapsed_s)
         self._braking = min(max(asked, left), HARDEST_BRAKING)
@@ -70,7 +70,7 @@ class Monitors:
         here_m, last_m = self.position.position_m, self._mapped_at_m
         if here_m is None or last_m is None or abs(here_m - last_m) > MAP_STEP_M:
             self._mapped_at_m = here_m
-            self.track.move_to(here_m)
+            self.track.move_to(here_m, self.position.doubt_m)
 
     def _close_block(self, sensed: Sensed, span_s: float) -> None:
         gauges, track, speed = self.gauges, self.track, sensed.speed_m_per_s
@@ -82,4 +82,4 @@ class Monitors:
         if sampled:
             gauges.reconsider()
             if gauges.rear_ok:
-                gauges.rear.look_for_drag()
+                gauges.rear.look_for_drag(track.behind_doubt_n)

@@ -21,7 +21,7 @@ class PositionCheck:
         self._gate_m = GATE_M + GATE_SIGMAS * settings.accuracy.position_noise_m
         self._doubt_per_m = settings.accuracy.wheel_diameter_error + CREEP_SHARE
         self._position_m = settings.start_m
-        self._doubt_m = 0.0
+        self.doubt_m = 0.0
         self._fixed = False
         self._jump_m: float | None = None
         self._unfixed_s = 0.0
@@ -29,16 +29,16 @@ class PositionCheck:
     @property
     def position_m(self) -> float | None:
         """The helper's front, if that is known well enough to read the map by."""
-        return self._position_m if self._doubt_m < USEFUL_M else None
+        return self._position_m if self.doubt_m < USEFUL_M else None
 
     def lose(self) -> None:
         """Forget the position, so that the next fix is taken whatever it says."""
-        self._doubt_m = float("inf")
+        self.doubt_m = float("inf")
 
     def roll(self, speed_m_per_s: float, elapsed_s: float, blind_s: float) -> None:
         """Move on by the axles. For `blind_s` of that time the speed was only a guess."""
         self._position_m += speed_m_per_s * elapsed_s
-        self._doubt_m += abs(speed_m_per_s) * (self._doubt_per_m * elapsed_s + blind_s) + blind_s
+        self.doubt_m += abs(speed_m_per_s) * (self._doubt_per_m * elapsed_s + blind_s) + blind_s
         self._unfixed_s += elapsed_s - blind_s
         if self._in_use and self._unfixed_s > LOST_S:
             self._alarms.begin("position-lost", seconds=self._unfixed_s)
@@ -48,7 +48,7 @@ class PositionCheck:
         self._unfixed_s = 0.0
         self._alarms.end("position-lost")
         error_m = fix_m - self._position_m
-        gate_m = self._gate_m + self._doubt_m
+        gate_m = self._gate_m + self.doubt_m
         first, self._fixed = not self._fixed, True
         if abs(error_m) <= gate_m or first:
             if abs(error_m) > gate_m and self._in_use:
@@ -68,4 +68,4 @@ class PositionCheck:
 
     def _correct(self, error_m: float) -> None:
         self._position_m += error_m * (1.0 if abs(error_m) > self._gate_m / 2 else FIX_WEIGHT)
-        self._doubt_m = 0.0
+        self.doubt_m = 0.0

@@ -15,6 +15,7 @@ BLAME_SAMPLES = 8
 SLOWEST_M_PER_S = 2.0
 MASS_DOUBT = 0.15
 SPEED_DOUBT_M_PER_S = 0.15  # between the helper and the wagons behind it
+WET_CREEP = 0.2  # of the speed, for an effort as large as the unit's weight
 # A wagon's typical drag: a share of its weight, and the air's for each axle.
 DRAG, DRAG_DOUBT, AIR_N_S2_PER_M2 = 0.001, 0.001, 0.4
 SETTLED_BRAKES = 0.02
@@ -32,6 +33,8 @@ class RearCheck:
         self._zero_n = settings.accuracy.gauge_zero_n
         # Each second: the rear force, what of it is unexplained, and the helper's own residual.
         self._samples: deque[tuple[float, float, float]] = deque(maxlen=RECORD_SAMPLES)
+        self._creep_per_n = WET_CREEP / weight_n(settings.manifest.own)
+        self._creeps_m_per_s: deque[float] = deque(maxlen=DRAG_SAMPLES)
         self._rear = self._need = self._residual = self._span_s = 0.0
         self._speed: float | None = None
         self._blamed: str | None = None
@@ -62,18 +65,22 @@ class RearCheck:
             sums = self._rear, unexplained, self._residual
             rear_n, unexplained_n, residual_n = (total / self._span_s for total in sums)
             self._samples.append((rear_n, unexplained_n, residual_n))
+            self._creeps_m_per_s.append(self._creep_per_n * block.effort_n * speed)
             was, self._blamed = self._blamed, self._plainly_drifted()
             self._blamed_for = self._blamed_for + 1 if self._blamed == was else 1
         self._rear = self._need = self._residual = self._span_s = 0.0
         self._speed = speed
         return True
 
-    def look_for_drag(self) -> None:
-        """Report wagons that hold back more than any error of the manifest explains."""
+    def look_for_drag(self, grade_doubt_n: float) -> None:
+        """Report wagons that hold back more than errors of the manifest and the place explain."""
         if len(self._samples) < DRAG_SAMPLES:
             return
         rear_n, extra_n, _ = self._means(-DRAG_SAMPLES, None)
-        doubt_n = self._doubt_n(rear_n - extra_n, DRAG_SAMPLES)
+        doubt_n = self._doubt_n(rear_n - extra_n, DRAG_SAMPLES) + grade_doubt_n
+        # Wheels that creep less as the effort falls look like a train that slows.
+        uncrept_m_per_s = max(self._creeps_m_per_s[0] - self._creeps_m_per_s[-1], 0.0)
+        doubt_n += self._inertia_kg * uncrept_m_per_s / (DRAG_SAMPLES * SAMPLE_S)
         # A run-in of the slack is one blow, and a brake drags in every part of the record.
         part = DRAG_SAMPLES // DRAG_PARTS
         starts = range(len(self._samples) - DRAG_SAMPLES, len(self._samples), part)

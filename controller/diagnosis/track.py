@@ -7,6 +7,7 @@ import numpy as np
 from controller.settings import Settings, Vehicle
 
 GRAVITY = 9.81
+SURE_M = 10.0
 
 
 def inertia_kg(vehicles: Sequence[Vehicle]) -> float:
@@ -34,15 +35,23 @@ class Track:
         self._slopes = np.add(route.grades, route.curve_drags) if route else np.zeros(1)
         self.known = False
         self.ahead_n = self.own_n = self.behind_n = 0.0
+        self.behind_doubt_n = 0.0  # what more it may be, for the doubt in the position
 
-    def move_to(self, position_m: float | None) -> None:
+    def move_to(self, position_m: float | None, doubt_m: float) -> None:
         """Put the helper's front here. With no place or no map, every force is zero."""
         self.known = self._mapped and position_m is not None
         if position_m is None or not self._mapped:
             self.ahead_n = self.own_n = self.behind_n = 0.0
             return
-        sections = self._edges_m.searchsorted(self._offsets_m + position_m)
-        forces = (self._slopes[sections] * self._weights_n).tolist()
+        forces = self._forces_n(position_m)
         first, stop = self._own
         self.ahead_n, self.own_n = sum(forces[:first]), sum(forces[first:stop])
         self.behind_n = sum(forces[stop:])
+        shifts_m = (-doubt_m, doubt_m) if doubt_m > SURE_M else ()
+        others_n = [sum(self._forces_n(position_m + shift_m)[stop:]) for shift_m in shifts_m]
+        self.behind_doubt_n = max([self.behind_n, *others_n]) - self.behind_n
+
+    def _forces_n(self, position_m: float) -> list[float]:
+        sections = self._edges_m.searchsorted(self._offsets_m + position_m)
+        forces_n: list[float] = (self._slopes[sections] * self._weights_n).tolist()
+        return forces_n

@@ -9,6 +9,7 @@ from controller.estimation.trail import Channels, Trail
 OWN_LAG_S, REAR_LAG_S = 3.0, 4.0
 STEEPEST = 0.1
 MOST_GUESSED = 0.05
+CONTRADICTING_GRADE = 0.004
 
 
 class Feel:
@@ -19,6 +20,7 @@ class Feel:
         self._own_grade = Lag(OWN_LAG_S, 0.0)
         self._pulled_grades = Lag(REAR_LAG_S, 0.0), Lag(REAR_LAG_S, 0.0)
         self.rear_grade = 0.0
+        self.contradicted = False  # by the rear part's balance, so the feel itself is at fault
         self.under_rear: Channels | None = None  # None unless the helper felt that track
 
     @property
@@ -42,6 +44,12 @@ class Feel:
         self.under_rear = means if felt else None
         pulled_grade = self._pulled_grade(picture)
         calibrated = self._rear.calibrated
+        self.contradicted = (
+            calibrated
+            and means.constant > 0.5
+            and not self._behind.has_helper
+            and abs(self._corrected(means) - pulled_grade) > CONTRADICTING_GRADE
+        )
         self.rear_grade = self._corrected(means) if felt and calibrated else pulled_grade
         sure = calibrated and forces_n is not None
         self._own_grade.add(self._corrected(channels) if sure else self.rear_grade, picture.seconds)

@@ -10,7 +10,7 @@ from controller.estimation.standing import StandingLead
 from controller.traction import NOTCHES
 
 MOVING_M_PER_S = 0.15
-HELD_SPEED_LAG_S, SPEED_LAG_S, TREND_LAG_S, BRAKE_LAG_S = 60.0, 2.0, 15.0, 2.0
+HELD_SPEED_LAG_S, SPEED_LAG_S, TREND_LAG_S = 60.0, 2.0, 15.0
 MOST_SHORTFALL_M_PER_S = 1.5
 # Shares of the top notch beyond which the driver may have none left.
 NEAR_TOP, NEAR_BOTTOM, FLAT_OUT = 0.78, 0.9, 0.7
@@ -47,7 +47,7 @@ class LeadObserver:
         self._stages = [Lag(0.0, 0.0) for _ in range(4)]
         self._stretch = Surge(STRETCH_LAG_S)
         self._speed, self._held_speed = Lag(SPEED_LAG_S), Lag(HELD_SPEED_LAG_S)
-        self._trend, self._rear_brakes = Lag(TREND_LAG_S), Lag(BRAKE_LAG_S)
+        self._trend = Lag(TREND_LAG_S)
         self._trust: Trust | None = None
         self._bottom_n = self._top_n = 0.0
         self.effort_n = 0.0
@@ -125,12 +125,12 @@ class LeadObserver:
         stretching = self._stretch.add(self._stretch_m(picture), picture.seconds)
         if not picture.sound:
             return self.effort_n
-        brakes_n = self._rear_brakes.add(picture.rear_surplus_n, picture.seconds)
         effort_n = picture.front_n + picture.front_loads_n[0]
         if self._behind.axles > LEAST_REAR_SHARE * self._ahead.axles:
             if not picture.sighted and (picture.air or picture.speed_m_per_s < CRAWLING_M_PER_S):
                 return picture.lead_on_even_grade_n
-            effort_n += picture.air * max(brakes_n, 0.0) * picture.front_kg / picture.rear_kg
+            brakes_n = picture.air * max(picture.rear_surplus_n, 0.0)
+            effort_n += brakes_n * picture.front_kg / picture.rear_kg
         return effort_n + picture.front_kg * (picture.acceleration + stretching)
 
     def _stretch_m(self, picture: Picture) -> float:

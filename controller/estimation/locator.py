@@ -59,16 +59,18 @@ class Locator:
             self._look_ahead()
         self._since_fix_m = 0.0
 
-    def travel(self, metres: float, errors: tuple[float, float, float]) -> None:
-        """Note a distance run, and every so often set the trail against the route."""
+    def travel(self, metres: float, errors: tuple[float, float, float], doubted: bool) -> None:
+        """Note a distance run, and every so often set the trail against the route.
+
+        A drifting gauge or a dragging shoe also feels like a wrong map. Then the feel is `doubted`.
+        """
         self._since_fix_m += abs(metres)
         self._since_review_m += abs(metres)
         if self._since_review_m < REVIEW_M or not self._placed:
             return
         self._since_review_m = 0.0
-        profile = self.trail.profile(errors)
-        self._check(profile)
-        self._survey.record(profile, self.odometer.position_m)
+        self._check(self.trail.profile(errors), doubted)
+        self._survey.record(self.trail.profile(errors), self.odometer.position_m)
         self._look_ahead()
 
     def memory(self, errors: tuple[float, float, float] | None) -> Memory | None:
@@ -84,7 +86,7 @@ class Locator:
             here_m = self.odometer.position_m
             self._known_ahead = self._terrain.known_share(here_m, here_m + self._ahead_m + 1) > 0.1
 
-    def _check(self, profile: Profile) -> None:
+    def _check(self, profile: Profile, doubted: bool) -> None:
         if self._terrain is None:
             return
         odometer = self.odometer
@@ -93,6 +95,10 @@ class Locator:
             return
         if fit.shift_m is not None and fit.misfit < RIGHT_GRADE and self._since_fix_m > FIX_LASTS_M:
             odometer.correct(fit.shift_m, FEEL_NOISE_M)
+        if doubted and fit.misfit > WRONG_GRADE:
+            self.trail.disown()
+            self._dissent = 0
+            return
         dissents = fit.misfit > WRONG_GRADE if self._trusted else fit.misfit < RIGHT_GRADE
         self._dissent = self._dissent + 1 if dissents else 0
         if self._dissent >= (REVIEWS_TO_DOUBT if self._trusted else REVIEWS_TO_TRUST):

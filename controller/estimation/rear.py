@@ -148,5 +148,6 @@ class RearBalance:
         self.mass_factor = 1 / lightness
         self._drag, self._drag_slope = drag / lightness, slope / lightness
         self.creep, self.slack_m = max(creep, 0.0), max(slack_m, 0.0)
+        self.zeros_n = values[5] + values[6], values[5]
         offset, for_front, for_effort = (each / self._own_weight_n for each in values[FEEL:])
         self.feel_errors = offset, for_front, for_effort

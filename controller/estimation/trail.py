@@ -63,6 +63,10 @@ class Trail:
         """Forget the track, as after running backwards."""
         self._marks_m.fill(self._travelled_m)
 
+    def disown(self) -> None:
+        """Take all that was felt for a guess, so that it neither checks a map nor makes one."""
+        self._channels[:, -1] = 1.0
+
     def under_rear(self) -> Channels:
         """Return the means under the rear part, by mass. Track not yet run adds nothing to them."""
         shares = np.interp(self._marks_m - self._travelled_m, self._rear_ends_m, self._rear_shares)

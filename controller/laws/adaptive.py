@@ -6,7 +6,7 @@ from controller.estimation.readings import PERIOD_S, Averager, Reading
 from controller.estimation.train import TrainEstimator
 from controller.law import Request, Sensed
 from controller.laws.base import BuiltInLaw
-from controller.laws.sharing import Sharing
+from controller.laws.sharing import RUNNING_M_PER_S, Sharing
 from controller.laws.starting import Starting
 from controller.laws.tuning import Tuning, tuning_for
 from controller.laws.valve import Valve
@@ -49,6 +49,11 @@ class AdaptiveLaw(BuiltInLaw):
         effort_n = self._from_n + (self._to_n - self._from_n) * since_s / PERIOD_S
         return Request(effort_n, None, self._valve.position(sensed), self._lead.pulling)
 
+    def needs_gauges(self) -> bool:
+        """With known grades, the whole train's balance gives the lead's effort."""
+        picture = self._train.picture
+        return not picture.sighted or picture.air > 0 or picture.speed_m_per_s < RUNNING_M_PER_S
+
     def estimates(self) -> dict[str, float]:
         return self._train.estimates() | {"lead_effort_n": self._lead.effort_n}
 
@@ -56,9 +61,7 @@ class AdaptiveLaw(BuiltInLaw):
         return self._train.memory()
 
     def take_events(self) -> list[Event]:
-        locator = self._train.locator
-        events, locator.events = locator.events, []
-        return events
+        return self._train.take_events()
 
     def _decide(self, reading: Reading, sensed: Sensed) -> None:
         picture, lead = self._train.update(reading, sensed), self._lead
@@ -69,6 +72,8 @@ class AdaptiveLaw(BuiltInLaw):
         lead.update(picture, tuning.trust, heard_n, self._starting.progress)
         self._train.weigh_front(lead.balance_n, heard_n, lead.flat_out)
         effort_n = self._sharing.effort_n(picture, lead, tuning.gains)
+        if self._train.front_drags:
+            effort_n = max(effort_n, 0.0)
         effort_n = min(
             effort_n, self._starting.allowed_n(picture, lead.pulling, heard_n is not None)
         )

@@ -14,6 +14,10 @@ class BuiltInLaw(ABC):
     def step(self, sensed: Sensed) -> Request:
         """Return the request for this step."""
 
+    def needs_gauges(self) -> bool:
+        """Whether the law is lost, just now, without a gauge that it can believe."""
+        return True
+
     def estimates(self) -> dict[str, float]:
         """Return what the law believes now, in SI units."""
         return {}

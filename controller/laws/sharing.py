@@ -14,6 +14,7 @@ ACCELERATION_LAG_S, MOST_ACCELERATION = 4.0, 0.03
 RECENT_S, LASTING_S, FLAT_OUT_LAG_S = 40.0, 40.0, 5.0
 SLACK_M_PER_S2 = 0.013  # a force that gives the whole train this much has settled the slack
 FULL_SHADING_M_PER_S = 6.0
+RUNNING_M_PER_S = 3.0
 MOST_SHADING = 0.35  # of the largest pull
 
 
@@ -82,6 +83,10 @@ class Sharing:
         if gains.lasting_brake_m_per_s2 is not None:
             allowed_n = lasting_n + gains.lasting_brake_m_per_s2 * self._load_kg(picture)
             bottom_n = clamp(allowed_n, bottom_n, 0.0)
+        if picture.air and speed > RUNNING_M_PER_S:
+            # The tail releases last, and that tension is no call for power.
+            climbing_n = max(picture.load_n(0) * self._own_share, 0.0)
+            top_n = min(top_n, climbing_n + (1 - picture.air) * top_n)
         return clamp(effort_n, bottom_n, top_n)
 
     def _load_kg(self, picture: Picture) -> float:

@@ -191,6 +191,7 @@ def pull_hard(*faults, **values):
     [
         ((), {"route.rail": "wet", "train.speed_kmh": 0}),
         ((), {"route.rail": "wet", "train.speed_kmh": 10, "sensors.tacho_pulses_per_turn": 42}),
+        ((), {"route.rail": "wet", "train.speed_kmh": 0, "stock.loco.traction.notched": True}),
         ((fault("low-adhesion", value=0.3, at_s=8),), {}),
         (
             (fault("low-adhesion", value=0.3, at_s=8),),
@@ -211,6 +212,16 @@ def test_a_slip_is_seen_in_time_and_most_of_the_adhesion_is_then_used(faults, va
     assert np.mean(abs(effort) / adhesion) > 0.85
     assert abs(slip[late]).max() < 6
     assert last(result, "sand") == 1
+
+
+def test_a_notch_that_a_slip_has_cut_comes_back_without_flutter():
+    notched = {"route.rail": "wet", "train.speed_kmh": 0, "stock.loco.traction.notched": True}
+    time_s, notch = pull_hard(**notched).signals["helper_demand_notch"]
+    steps = np.diff(np.nan_to_num(notch))
+    changes = np.flatnonzero(steps)[np.flatnonzero(steps[steps != 0] < 0)[0] :]
+    waits_s = np.diff(time_s[changes])[steps[changes[1:]] > 0]
+    assert len(waits_s) > 2
+    assert waits_s.min() >= 3
 
 
 def test_dry_rail_gets_full_effort_and_no_sand():

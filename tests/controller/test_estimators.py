@@ -37,8 +37,9 @@ def test_fixes_that_agree_move_the_place_and_not_the_wheels():
 
 
 def test_a_zero_is_where_the_gauge_returns_and_not_where_it_lingers():
-    finder = ZeroFinder()
-    for force_n in [20e3] * 500 + [200e3, 7e3, 7e3, 7e3, 7e3, -150e3] * 3:
+    finder = ZeroFinder(settings())
+    floating, beyond_the_data_sheet = [200e3, *[7e3] * 6, -150e3], [*[28e3] * 9, 200e3]
+    for force_n in [18e3] * 500 + floating * 3 + beyond_the_data_sheet * 20:
         finder.update(force_n, 0.5)
     assert finder.zero_n == pytest.approx(7e3, abs=500)
 

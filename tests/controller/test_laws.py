@@ -92,6 +92,58 @@ def test_one_gauge_is_enough_to_follow_the_lead(gauge):
     assert helper_kn.mean() == pytest.approx(lead_kn.mean(), rel=0.25)
 
 
+def stuck(first):
+    return [{"kind": "brakes-stuck", "target": first, "value": 20, "at_s": 70}]
+
+
+@pytest.mark.parametrize(
+    ("values", "event"),
+    [
+        ({"fault": stuck(10), "controller__mode": "assisted"}, "brakes-stuck-ahead"),
+        ({"fault": stuck(70), "controller__map": False}, "brakes-stuck"),
+    ],
+)
+def test_stuck_brakes_are_named_from_the_radio_or_from_the_felt_grades(values, event):
+    summary = run_scenario(trip(((9000, 3),), duration_s=120, **values), signals=False).summary
+    assert [e["name"] for e in summary["events"] if e["source"] == "controller"] == [event]
+
+
+def test_brakes_stuck_ahead_are_not_matched_with_the_dynamic_brake():
+    script = [{"at_s": 0, "notch": -3}]
+    result = run_scenario(
+        trip(((9000, -8),), fault=stuck(10), driver__script=script, duration_s=130)
+    )
+    assert "brakes-stuck-ahead" in names(result.summary)
+    assert result.signals["helper_effort_kn"].values[-1] == pytest.approx(0, abs=5)
+
+
+def test_a_drifting_gauge_is_not_taken_for_a_wrong_map_and_the_helper_drives_on():
+    drift = [{"kind": "gauge-drift", "target": "rear", "value": 20, "at_s": 60}]
+    result = run_scenario(trip(((9000, 6),), fault=drift, duration_s=130))
+    assert "rear-gauge-drift" in names(result.summary)
+    assert "map-mismatch" not in names(result.summary)
+    assert result.signals["helper_effort_kn"].values[600:].min() > 200
+
+
+def test_a_derated_helper_is_asked_for_more_until_it_is_whole_again():
+    derated = [{"kind": "helper-derated", "value": 0.6, "at_s": 20, "until_s": 80}]
+    script = [{"at_s": 0, "notch": 3}]
+    signals = run_scenario(
+        trip(((9000, 2),), fault=derated, driver__script=script, duration_s=120)
+    ).signals
+    helper_kn, lead_kn = (signals[f"{who}_effort_kn"].values for who in ("helper", "lead"))
+    for span in (slice(600, 800), slice(1000, 1200)):
+        assert helper_kn[span].mean() == pytest.approx(lead_kn[span].mean(), rel=0.2)
+
+
+def test_the_tension_of_a_running_release_is_no_call_for_power():
+    script = [{"at_s": 0, "notch": 0, "brake": "minimum"}, {"at_s": 40, "brake": "release"}]
+    blind = {"controller__map": False, "driver__script": script, "duration_s": 80}
+    signals = run_scenario(trip(((9000, -8),), **blind)).signals
+    assert signals["helper_front_force_kn"].values[400:].max() > 150
+    assert signals["helper_effort_kn"].values.max() < 30
+
+
 def test_with_a_map_the_helper_lifts_a_train_that_the_lead_alone_cannot():
     script = [{"at_s": 0, "notch": 8}, {"at_s": 10, "brake": "release"}]
     at_rest = {"train__speed_kmh": 0, "train__brake": "full-service", "duration_s": 100}
