@@ -44,19 +44,45 @@ def trials_train(mode, permille, approach_m=0, **values):
     return outcome("trials/climb", values).signals
 
 
-@pytest.mark.parametrize("mode", MODES)
-def test_a_hill_start_does_not_roll_back_in_any_mode(mode, request):
-    if missed := {"autonomous": "sinks 8 cm", "fixed": "rolls back 4 m"}.get(mode):
-        reason = f"the helper {missed} before it can tell that the lead pulls"
-        request.applymarker(pytest.mark.xfail(reason=reason, raises=AssertionError, strict=True))
+SLACK_M = 0.065  # of one connection
+
+
+def hill_start(mode):
+    """How far the head and the helper have moved, over a start on 12 ‰."""
     script = [{"at_s": 0, "notch": 8}, {"at_s": 10, "brake": "release"}]
     script += [{"at_s": 12, "unit": "helper", "notch": 8}] if mode == "scripted" else []
     start = {"train__speed_kmh": 0, "train__brake": "full-service", "duration_s": 150}
     signals = trials_train(mode, 12, driver__script=script, **start)
-    for name in ("position_m", "helper_position_m"):
-        position_m = signals[name].values
-        assert position_m.min() > position_m[0] - 0.065
-        assert position_m[-1] > position_m[0] + 10
+    places_m = (signals[name].values for name in ("position_m", "helper_position_m"))
+    return [position_m - position_m[0] for position_m in places_m]
+
+
+@pytest.mark.parametrize("mode", MODES)
+def test_a_hill_start_does_not_roll_back_in_any_mode(mode, request):
+    if missed := {"autonomous": "sinks 8 cm", "fixed": "rolls back 5 m"}.get(mode):
+        reason = f"the helper {missed} before it can tell that the lead pulls"
+        request.applymarker(pytest.mark.xfail(reason=reason, raises=AssertionError, strict=True))
+    for moved_m in hill_start(mode):
+        assert moved_m.min() > -SLACK_M
+        assert moved_m[-1] > 10
+
+
+def test_with_a_map_the_head_never_rolls_back_and_the_helper_only_takes_up_its_own_slack():
+    head_m, helper_m = hill_start("autonomous")
+    assert head_m.min() > -0.001
+    assert helper_m.min() > -2 * SLACK_M
+    assert min(head_m[-1], helper_m[-1]) > 10
+
+
+def test_the_fixed_regulator_catches_the_train_within_the_slack_of_all_its_connections():
+    for moved_m in hill_start("fixed"):
+        assert moved_m.min() > -97 * SLACK_M
+        assert moved_m[-1] > 10
+
+
+def test_the_driver_lifts_a_train_that_stands_on_a_hill_with_its_brakes_off():
+    signals = trials_train("radio", 12, train__speed_kmh=0, duration_s=90)
+    assert signals["speed_kmh"].values[-1] > 3
 
 
 @pytest.mark.slow
