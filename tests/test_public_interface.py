@@ -7,6 +7,7 @@ something new, run `python -m tests.test_public_interface`.
 import enum
 import importlib
 import inspect
+from functools import cached_property
 from pathlib import Path
 
 import cantools
@@ -27,6 +28,8 @@ PACKAGES = (
     "plant_model.calculations",
     "plant_model.rods",
 )
+CLASS_WIDE = classmethod | staticmethod
+MEMBERS = CLASS_WIDE | property | cached_property
 
 
 def python_names():
@@ -44,15 +47,16 @@ def described(name, thing):
         yield from (f"{name}.{member.name} = {member.value}" for member in thing)
         return
     yield name
-    if inspect.isfunction(thing) or inspect.isclass(thing):
+    if inspect.isfunction(thing) or inspect.ismethod(thing) or inspect.isclass(thing):
         for place, parameter in enumerate(inspect.signature(thing).parameters.values()):
             where = "by name" if parameter.kind is parameter.KEYWORD_ONLY else f"at {place}"
             needed = "required" if parameter.default is parameter.empty else "optional"
             yield f"{name}({parameter.name}) {where}, {needed}"
     if inspect.isclass(thing):
         for member, value in vars(thing).items():
-            if member[0] != "_" and (inspect.isfunction(value) or isinstance(value, property)):
-                yield from described(f"{name}.{member}", value)
+            bound = getattr(thing, member) if isinstance(value, CLASS_WIDE) else value
+            if member[0] != "_" and (inspect.isfunction(value) or isinstance(value, MEMBERS)):
+                yield from described(f"{name}.{member}", bound)
 
 
 def flags(app, path):

@@ -1,4 +1,3 @@
-import re
 import shlex
 import subprocess
 import sys
@@ -6,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from rigs.calc.command import calc as app
+from tests.rigs.calc.examples import examples
 from tests.rigs.running import PROGRAM, drawbar
 
 HILL = "start_m,grade_permille,limit_kmh\n0,0,60\n12000,30,60\n15000,0,60\n"
@@ -47,15 +46,7 @@ def result(line):
     return ran.json
 
 
-def examples(group):
-    names = [name for name in group if not name.startswith("-")]
-    for command in (group[name] for name in names):
-        text = re.search(r"Example: drawbar calc (.+?)\n\n", command.default_command.__doc__, re.S)
-        yield " ".join(text[1].split())
-        yield from examples(command)
-
-
-@pytest.mark.parametrize("line", list(examples(app)))
+@pytest.mark.parametrize("line", list(examples()))
 def test_each_example_gives_its_answer_as_text_and_as_json(line):
     found, text = result(line), calc(line).out
     assert found["possible"]
