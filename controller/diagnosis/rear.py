@@ -10,8 +10,8 @@ from controller.settings import Settings
 
 SAMPLE_S = 1.0
 RECORD_SAMPLES = 90
-DRAG_SAMPLES, DRAG_PARTS = 24, 3
-BLAME_SAMPLES = 8
+DRAG_SAMPLES, DRAG_PARTS = 32, 4  # longer than a swing of the slack
+BLAME_SAMPLES, EARLIER_SAMPLES = 8, 24
 SLOWEST_M_PER_S = 2.0
 MASS_DOUBT = 0.15
 SPEED_DOUBT_M_PER_S = 0.15  # between the helper and the wagons behind it
@@ -102,7 +102,7 @@ class RearCheck:
         doubt_n = self._doubt_n(rear_n - extra_n, BLAME_SAMPLES)
         if abs(residual_n) < 2 * doubt_n:
             # Errors of the manifest and the zeros mostly cancel against an earlier time.
-            earlier = min(DRAG_SAMPLES, len(self._samples) - BLAME_SAMPLES)
+            earlier = min(EARLIER_SAMPLES, len(self._samples) - BLAME_SAMPLES)
             rear_then_n, extra_then_n, residual_then_n = self._means(0, earlier)
             extra_n, residual_n = extra_n - extra_then_n, residual_n - residual_then_n
             doubt_n = MASS_DOUBT * abs(rear_n - rear_then_n - extra_n) + self._zero_n

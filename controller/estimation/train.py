@@ -47,6 +47,8 @@ class TrainEstimator:
         self._take_pipe(sensed)
         running = picture.speed_m_per_s > LEARNING_M_PER_S
         self._learning = running and picture.sound and not picture.air
+        if reading.slipping:
+            self._front_drag.note_slip()
         if running:
             self._find_zeros(reading)
         if _has_both(last) and not _has_both(reading):

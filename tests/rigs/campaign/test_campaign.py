@@ -6,8 +6,9 @@ from controller import Controller
 from rigs.campaign.cases import MANOEUVRES, cross, draw_fault, seeded_slice
 from rigs.campaign.running import sound_scenario
 from rigs.campaign.trips import trip
+from rigs.loop import run_scenario
 from rigs.scenario.faults import KINDS
-from tests.rigs.running import drawbar
+from tests.rigs.running import drawbar, names
 
 ONE_CASE = ("--kind", "gauge-dead", "--manoeuvre", "starting", "--seeds", 1, "--workers", 1)
 
@@ -70,6 +71,13 @@ def test_a_slice_with_every_kind_keeps_the_rules():
     ran = drawbar("campaign", "--seeds", 1, "--slice", 23, "--workers", 1, "--json")
     assert [(run["repeat"], run["broken"]) for run in ran.json["runs"] if not run["passed"]] == []
     assert (ran.code, len(ran.json["runs"])) == (0, 23)
+
+
+@pytest.mark.parametrize(("seed", "seconds"), [(82, 740), (136, 140), (226, 130)])
+def test_wheels_that_creep_less_as_the_effort_falls_are_not_taken_for_stuck_brakes(seed, seconds):
+    wet = trip(seed, ["expect.rules=false", f"duration_s={seconds}"])
+    events = names(run_scenario(wet, signals=False).summary)
+    assert {name for name in events if name.startswith(("brakes", "low"))} == {"low-adhesion"}
 
 
 @pytest.mark.slow
