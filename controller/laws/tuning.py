@@ -48,20 +48,22 @@ BLIND = Tuning(
     ),
 )
 SIGHTED_WITH_RADIO = Tuning(
-    Trust(foresight=1.0, urgency_per_s=0.031, quick_s=0.0, slow_s=6.0, surprise=0.0, radio=0.38),
+    Trust(foresight=1.1, urgency_per_s=0.021, quick_s=0.0, slow_s=7.5, surprise=0.0, radio=0.33),
     Gains(
-        share=0.99,
-        speed_per_s=0.019,
-        acceleration=0.49,
-        recent=0.53,
-        coming_load=0.47,
-        coming_pull=-0.26,
+        share=1.0,
+        flat_out=0.1,
+        speed_per_s=0.016,
+        acceleration=0.42,
+        recent=0.72,
+        coming_load=0.42,
+        coming_pull=-0.21,
         hump=0.23,
-        front_turn_m_per_s2=0.012,
-        rear_turn_m_per_s2=-0.012,
+        front_turn_m_per_s2=0.018,
+        rear_turn_m_per_s2=-0.013,
         rear_side_m_per_s2=0.009,
         front_closing_per_s=-0.079,
         rear_closing_per_s=0.021,
+        reserve_m_per_s2=0.002,
     ),
 )
 BLIND_WITH_RADIO = Tuning(
