@@ -12,7 +12,6 @@ from controller.signals import Event
 from controller.traction import NOTCHES
 
 SPELL_S, SPELLS = 8.0, 4  # the slack's swing is over sooner, and a brake drags in every spell
-SLIPPERY_S = 120.0  # after a slip
 LEAST_N, MASS_DOUBT = 25e3, 0.12
 KNOWN_GRADE_DOUBT, FELT_GRADE_DOUBT = 0.001, 0.003
 
@@ -57,17 +56,11 @@ class FrontDrag(DragWatch):
     def __init__(self, ahead: Part) -> None:
         super().__init__("brakes-stuck-ahead", KNOWN_GRADE_DOUBT)
         self._ahead = ahead
-        self._slippery_s = 0.0
-
-    def note_slip(self) -> None:
-        """On such a rail, the lead gives less than its notch says."""
-        self._slippery_s = SLIPPERY_S
 
     def update(self, picture: Picture, balance_n: float, heard_n: float | None) -> None:
         """Take the lead's effort as the front part's balance gives it, and as the radio does."""
-        self._slippery_s -= picture.seconds
         least_n = heard_n
-        if least_n is None or self._ahead.has_helper or self._slippery_s > 0:
+        if least_n is None or self._ahead.has_helper or picture.slippery:
             least_n = self._ahead.effort(-NOTCHES, picture.speed_m_per_s)
         need_n = balance_n - picture.front_n
         self._add(least_n - balance_n, need_n, picture.front_kg, picture.seconds)

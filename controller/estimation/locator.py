@@ -62,7 +62,8 @@ class Locator:
     def travel(self, metres: float, errors: tuple[float, float, float], doubted: bool) -> None:
         """Note a distance run, and every so often set the trail against the route.
 
-        A drifting gauge or a dragging shoe also feels like a wrong map. Then the feel is `doubted`.
+        A drifting gauge, a dragging shoe or a slippery rail also feels like a wrong map.
+        Then the feel is `doubted`.
         """
         self._since_fix_m += abs(metres)
         self._since_review_m += abs(metres)

@@ -32,6 +32,7 @@ class Picture:
     air: float = 0.0  # one while the air brake is applied, fading as it releases
     sighted: bool = False  # the grades ahead are known
     sound: bool = False  # the speed and the forces follow on from the last period's
+    slippery: bool = False  # a recent slip: wheels creep, and the lead gives less than its notch
 
     @property
     def train_kg(self) -> float:

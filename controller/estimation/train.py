@@ -17,6 +17,7 @@ from controller.signals import Event
 
 LEARNING_M_PER_S = 2.0
 ZEROS_EVERY_S = 30.0
+SLIPPERY_S = 120.0  # of sound running after a slip
 AIR_ON_PA = 15e3
 AIR_FADES_S, AIR_GONE = 12.0, 0.05
 
@@ -36,7 +37,7 @@ class TrainEstimator:
         self._front_zero, self._rear_zero = ZeroFinder(settings), ZeroFinder(settings)
         self._front_drag, self._rear_drag = FrontDrag(consist.ahead), RearDrag()
         self._last: Reading | None = None
-        self._unzeroed_s = 0.0
+        self._unzeroed_s = self._slippery_s = 0.0
         self._learning = False
 
     def update(self, reading: Reading, sensed: Sensed) -> Picture:
@@ -48,7 +49,10 @@ class TrainEstimator:
         running = picture.speed_m_per_s > LEARNING_M_PER_S
         self._learning = running and picture.sound and not picture.air
         if reading.slipping:
-            self._front_drag.note_slip()
+            self._slippery_s = SLIPPERY_S
+        elif self._learning:
+            self._slippery_s -= reading.seconds
+        picture.slippery = self._slippery_s > 0
         if running:
             self._find_zeros(reading)
         if _has_both(last) and not _has_both(reading):
@@ -67,7 +71,7 @@ class TrainEstimator:
             self._rear.interrupt()
         picture.slack_m = self._rear.slack_m
         metres = picture.speed_m_per_s * picture.seconds
-        locator.travel(metres, self._rear.feel_errors, self._feel.contradicted)
+        locator.travel(metres, self._rear.feel_errors, self._feel.contradicted or picture.slippery)
         felt = self._feel.under_rear is not None and self._rear.calibrated
         if self._learning and felt and map_grade is None and not self.consist.behind.has_helper:
             self._rear_drag.update(picture)

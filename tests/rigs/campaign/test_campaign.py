@@ -73,11 +73,12 @@ def test_a_slice_with_every_kind_keeps_the_rules():
     assert (ran.code, len(ran.json["runs"])) == (0, 23)
 
 
-@pytest.mark.parametrize(("seed", "seconds"), [(82, 740), (136, 140), (226, 130)])
-def test_wheels_that_creep_less_as_the_effort_falls_are_not_taken_for_stuck_brakes(seed, seconds):
+@pytest.mark.parametrize(("seed", "seconds"), [(82, 740), (136, 140), (226, 130), (451, 720)])
+def test_wheels_that_creep_on_wet_rail_are_not_taken_for_stuck_brakes_or_a_wrong_map(seed, seconds):
     wet = trip(seed, ["expect.rules=false", f"duration_s={seconds}"])
     events = names(run_scenario(wet, signals=False).summary)
-    assert {name for name in events if name.startswith(("brakes", "low"))} == {"low-adhesion"}
+    assert "low-adhesion" in events
+    assert not [name for name in events if name.startswith(("brakes", "map"))]
 
 
 @pytest.mark.slow
