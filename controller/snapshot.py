@@ -39,7 +39,12 @@ def _attributes(thing: object) -> dict[str, object]:
     held = {
         name: getattr(thing, name) for name in slots if name[:2] != "__" and hasattr(thing, name)
     }
-    return held | getattr(thing, "__dict__", {})
+    own = getattr(thing, "__dict__", {})
+    if own and _permitted(type(thing).__module__, None):
+        # Once an object's own __dict__ has been asked for, Python 3.11 finds its attributes slowly,
+        # and every later step takes nearly half as long again. A new dict mends that.
+        object.__setattr__(thing, "__dict__", dict(own.items()))
+    return held | own
 
 
 class Writer:

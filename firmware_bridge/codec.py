@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 from math import isfinite
 from typing import NamedTuple
 
-from firmware_bridge.contract import FRAME_BYTES, End, Frame, Layout, fields, layouts
+from firmware_bridge.contract import FRAME_BYTES, End, Field, Frame, Layout, fields, layouts
 from firmware_bridge.protection import (
     COUNTS,
     DAMAGED,
@@ -18,9 +18,12 @@ from firmware_bridge.protection import (
     crc,
 )
 
-COUNTER_SHIFT, COUNTER_HZ_SHIFT = 16, 56
+# A frame's body is what follows its CRC. It starts with the counter.
+BODY_BYTES, BODY_SHIFT = FRAME_BYTES - 2, 16
+COUNTER_HZ_SHIFT = 56 - BODY_SHIFT
 # Adding this and taking it away rounds as round() does, in a third of the time.
 _ROUNDER = 1.5 * 2**52
+_Place = tuple[str, int, int, int, int, int, int, float]
 
 
 class Received(NamedTuple):
@@ -30,47 +33,72 @@ class Received(NamedTuple):
     rejected: tuple[tuple[str, str], ...]
 
 
+def _limits(field: Field) -> tuple[float, float, float]:
+    """The counts in one SI unit, and the lowest and highest count."""
+    return 1 / field.si_per_count, float(field.lowest), float(field.highest)
+
+
+class _Outgoing:
+    """One message at its sender. Its counter is the sender's clock, in ticks."""
+
+    def __init__(self, layout: Layout, counter_hz: int) -> None:
+        self._frame_id, self._data_id = layout.frame_id, layout.data_id
+        self._counter_hz = counter_hz
+        self.blank = sum(f.not_available << f.shift - BODY_SHIFT for f in layout.fields)
+        self.last_tick: int | None = None
+        self._announced_tick = 0
+
+    def protect(self, payload: int, tick: int) -> Frame:
+        last = self.last_tick
+        if last is None or tick < last - STARTING_COUNTS:
+            self._announced_tick = tick + STARTING_COUNTS
+        elif tick <= last:
+            tick = last + 1  # jitter put two ticks into one count
+        counters = self.count(tick) << COUNTER_HZ_SHIFT | tick % COUNTS
+        body = (payload | counters).to_bytes(BODY_BYTES, "little")
+        return self._frame_id, crc(body, self._data_id) + body
+
+    def count(self, tick: int) -> int:
+        """Note that the message goes at this tick, and give its `counter_hz`."""
+        self.last_tick = tick
+        return self._counter_hz if tick >= self._announced_tick else 0
+
+
 class Encoder:
     """Frames what one end sends. Values saturate, and one that is not finite counts as absent."""
 
     def __init__(self, sender: End, period_s: float) -> None:
-        self._counter_hz = counter_rate(period_s)
-        self.counts_per_s = self._counter_hz or 1 / period_s
-        self._scales = {
-            name: (1 / f.si_per_count, f.si_per_count, float(f.lowest), float(f.highest))
-            for name, (_, f) in fields(sender).items()
-        }
+        counter_hz = counter_rate(period_s)
+        self.counts_per_s = float(counter_hz) or 1 / period_s
+        self._messages = {layout: _Outgoing(layout, counter_hz) for layout in layouts(sender)}
+        self._scales = {n: (*_limits(f), f.si_per_count) for n, (_, f) in fields(sender).items()}
         self._places = {
-            name: (layout, f.shift, f.mask, f.not_available)
-            for name, (layout, f) in fields(sender).items()
+            name: (self._messages[of], *_limits(f), f.shift - BODY_SHIFT, f.mask, f.not_available)
+            for name, (of, f) in fields(sender).items()
         }
-        self._blanks = {
-            layout: sum(f.not_available << f.shift for f in layout.fields)
-            for layout in layouts(sender)
-        }
-        self._first: dict[Layout, int] = {}
-        self._last: dict[Layout, int] = {}
 
     def encode(self, signals: Mapping[str, float], now_s: float) -> list[Frame]:
         """A frame for each message that has a signal here. Send each at most once a tick."""
-        payloads: dict[Layout, int] = {}
+        payloads: dict[_Outgoing, int] = {}
+        places = self._places
         for name, value in signals.items():
-            if isfinite(value):
-                counts_per_si, _, lowest, highest = self._scales[name]
-                layout, shift, mask, not_available = self._places[name]
-                raw = float(value) * counts_per_si
-                raw = lowest if raw < lowest else highest if raw > highest else raw
-                payload = payloads[layout] if layout in payloads else self._blanks[layout]
-                payloads[layout] = payload ^ (round(raw) & mask ^ not_available) << shift
+            message, counts_per_si, lowest, highest, shift, mask, not_available = places[name]
+            raw = float(value) * counts_per_si
+            if not lowest <= raw <= highest:
+                if not isfinite(value):
+                    continue
+                raw = lowest if raw < lowest else highest
+            bits = (round(raw) & mask ^ not_available) << shift
+            payloads[message] = payloads.get(message, message.blank) ^ bits
         tick = round(now_s * self.counts_per_s)
-        return [self._protect(layout, payload, tick) for layout, payload in payloads.items()]
+        return [message.protect(payload, tick) for message, payload in payloads.items()]
 
     def quantise(self, signals: Mapping[str, float]) -> dict[str, float]:
         """What a decoder would give for these signals."""
         scales = self._scales
         values = {}
         for name, value in signals.items():
-            counts_per_si, si_per_count, lowest, highest = scales[name]
+            counts_per_si, lowest, highest, si_per_count = scales[name]
             raw = float(value) * counts_per_si
             if lowest <= raw <= highest:
                 values[name] = (raw + _ROUNDER - _ROUNDER) * si_per_count
@@ -80,24 +108,12 @@ class Encoder:
 
     def forget(self) -> None:
         """Announce a new clock again, as after plugging in: nobody heard what was sent before."""
-        self._last.clear()
+        for message in self._messages.values():
+            message.last_tick = None
 
     def skip_to(self, layout: Layout, tick: int) -> int:
         """Carry on as if this message had gone at every tick up to this; give its `counter_hz`."""
-        self._last[layout] = tick
-        return self._counter_hz if tick - self._first[layout] >= STARTING_COUNTS else 0
-
-    def _protect(self, layout: Layout, payload: int, tick: int) -> Frame:
-        last = self._last.get(layout)
-        if last is None or tick < last - STARTING_COUNTS:
-            self._first[layout] = tick
-        elif tick <= last:
-            tick = last + 1  # jitter put two ticks into one count
-        self._last[layout] = tick
-        if tick - self._first[layout] >= STARTING_COUNTS:
-            payload |= self._counter_hz << COUNTER_HZ_SHIFT
-        body = (payload >> COUNTER_SHIFT | tick % COUNTS).to_bytes(FRAME_BYTES - 2, "little")
-        return layout.frame_id, crc(body, layout.data_id) + body
+        return self._messages[layout].count(tick)
 
 
 class Decoder:
@@ -111,7 +127,7 @@ class Decoder:
     def forget(self) -> None:
         """Drop what is known of the senders' counters, as after plugging in."""
         self._streams = {
-            layout.frame_id: (layout, Sequence(layout, self._period_s))
+            layout.frame_id: (layout, Sequence(layout, self._period_s), _places(layout))
             for layout in layouts(self._sender)
         }
 
@@ -119,16 +135,17 @@ class Decoder:
         signals: dict[str, float] = {}
         rejected: dict[tuple[str, str], None] = {}
         for frame_id, data in frames:
-            if frame_id not in self._streams:
+            stream = self._streams.get(frame_id)
+            if stream is None:
                 self.counts["foreign"] += 1
                 continue
-            layout, sequence = self._streams[frame_id]
+            layout, sequence, places = stream
             if len(data) != FRAME_BYTES or crc(data[2:], layout.data_id) != data[:2]:
                 trouble: str | None = DAMAGED
             else:
                 trouble = sequence.judge(data[2], data[7], now_s)
             if trouble is None or trouble is LOST:
-                if not _unpack(layout, data, signals):
+                if not _unpack(places, data, signals):
                     trouble = OUT_OF_RANGE
                 elif rejected:
                     # A backlog that ends in a fresh frame has cost nothing.
@@ -136,23 +153,31 @@ class Decoder:
             if trouble:
                 self.counts[trouble] += 1
                 rejected[layout.name, trouble] = None
-        return Received(signals, tuple(sorted(rejected)))
+        return Received(signals, tuple(sorted(rejected)) if rejected else ())
 
     def skip_to(self, layout: Layout, tick: int, counter_hz: int, now_s: float) -> None:
         """Carry on as if this message had arrived on time at every tick up to this one."""
         self._streams[layout.frame_id][1].anchor(tick % COUNTS, counter_hz, now_s)
 
 
-def _unpack(layout: Layout, data: bytes, signals: dict[str, float]) -> bool:
+def _places(layout: Layout) -> list[_Place]:
+    """The fields as plain tuples, which Python unpacks much faster than named ones."""
+    return [
+        (f.name, f.shift, f.mask, f.sign_bit, f.not_available, f.lowest, f.highest, f.si_per_count)
+        for f in layout.fields
+    ]
+
+
+def _unpack(places: list[_Place], data: bytes, signals: dict[str, float]) -> bool:
     """Add the frame's values to `signals`, unless any is out of range."""
     payload = int.from_bytes(data, "little")
     values = {}
-    for name, shift, mask, sign_bit, not_available, lowest, highest, scale, _ in layout.fields:
+    for name, shift, mask, sign_bit, not_available, lowest, highest, scale in places:
         bits = payload >> shift & mask
         if bits != not_available:
             raw = (bits ^ sign_bit) - sign_bit
             if not lowest <= raw <= highest:
                 return False
             values[name] = raw * scale
-    signals.update(values)
+    signals |= values
     return True

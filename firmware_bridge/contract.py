@@ -1,6 +1,7 @@
 """The DBC file, and the layout of each message as it is read from there."""
 
 import re
+import sys
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
@@ -116,7 +117,7 @@ def _field(signal: "Signal") -> Field:
     assert signal.minimum is not None and signal.maximum is not None
     mask = (1 << signal.length) - 1
     return Field(
-        name=signal.name,
+        name=sys.intern(signal.name),  # a key that is looked up on every tick
         shift=signal.start,
         mask=mask,
         sign_bit=1 << signal.length - 1 if signal.is_signed else 0,

@@ -11,6 +11,7 @@ COUNTS = 256
 STARTING_COUNTS = 5  # sent with no `counter_hz`, so that a new clock is not taken for a delay
 TOLERATED_DELAY_S = 0.1
 CLOCK_DRIFT = 0.005  # a ceramic resonator's; a crystal is fifty times better
+EXACT = CLOCK_DRIFT / 2  # as a share of one count
 MISSES_BEFORE_A_DELAY = 5  # so many frames may be missing from a stream that still follows on
 
 
@@ -64,6 +65,10 @@ class Sequence:
             self.anchor(counter, counter_hz, now_s)
             return None
         steps = (counter - self._counter) % COUNTS
+        if steps == 1 and not self._lag_s and abs((now_s - self._at_s) * counter_hz - 1.0) < EXACT:
+            # Nearly every frame is the next one and on time, which needs no more judging.
+            self.anchor(counter, counter_hz, now_s)
+            return None
         if steps == 0:
             return REPEATED
         if counter_hz:
@@ -76,7 +81,8 @@ class Sequence:
 
     def anchor(self, counter: int, counter_hz: int, now_s: float) -> None:
         """Take this frame to be on time."""
-        self._counter, self._counter_hz, self._at_s, self._stray = counter, counter_hz, now_s, None
+        self._counter, self._counter_hz, self._at_s = counter, counter_hz, now_s
+        self._stray = None
         self._lag_s = self._held_lag_s = 0.0
 
     def _judge_count(self, counter: int, steps: int, now_s: float) -> str | None:

@@ -1,5 +1,9 @@
 """The plant: a train on its line, which is stepped, measured and commanded."""
 
+import sys
+from collections.abc import Iterable
+from math import floor
+
 import numpy as np
 
 from plant_model.air import assemble_brakes, read_air
@@ -51,7 +55,7 @@ class Plant:
         self._logbook = Logbook(self._state, setup.watched_connections, setup.watched_vehicles)
         self._logs = self._logbook.arrays()
         self._event_log = EventLog(setup.vehicles)
-        self._sensors = [reading_names(unit.axles) for unit in self.units]
+        self._sensors = [list(map(sys.intern, reading_names(unit.axles))) for unit in self.units]
         self._readings = [np.zeros(len(names)) for names in self._sensors]
         self._sensor_faults = [SensorFaults(unit.axles) for unit in self.units]
         self._locomotive_faults = LocomotiveFaults(self._state)
@@ -103,12 +107,15 @@ class Plant:
         """Run on to the nearest step, or to the end. What is left of a step is carried over."""
         if not seconds >= 0.0:
             raise ValueError(f"the plant cannot advance by {seconds} s")
-        owed = min(self._owed_steps + seconds * self._steps_per_s, NEVER)
-        steps = int(owed + 0.500001)
+        owed = self._owed_steps + seconds * self._steps_per_s
+        if owed > NEVER:
+            owed = NEVER
+        steps = floor(owed + 0.500001)
         self._owed_steps = owed - steps
         goal = self._steps + steps
         while self._steps < goal and self.ended is None:
-            self._run_to(min(goal, self._steps + self._steps_a_call))
+            furthest = self._steps + self._steps_a_call
+            self._run_to(goal if goal < furthest else furthest)
 
     def _run_to(self, step: int) -> None:
         if self._kernel.advance(self._memory, self._tables, self._logs, step):
@@ -120,7 +127,7 @@ class Plant:
 
     def read(self, unit: int) -> dict[str, float]:
         """What a unit's sensors and radio show, by the DBC's names. Silent ones are left out."""
-        return {name: value for name, value in self._sense(unit).items() if value == value}
+        return {name: value for name, value in self._sense(unit) if value == value}
 
     def measure(self, unit: int) -> list[float]:
         """Some of the same, as a list.
@@ -128,16 +135,18 @@ class Plant:
         The order is front force, rear force, pipe pressure, effort, enable, position, radio notch,
         radio brake, and each axle's speed. A position that is not due and a lost radio are NaN.
         """
-        readings = list(self._sense(unit).values())
+        readings = [value for _, value in self._sense(unit)]
         return readings[: Sensor.RADIO_BRAKE + 1] + readings[FIRST_AXLE:]
 
-    def _sense(self, unit: int) -> dict[str, float]:
+    def _sense(self, unit: int) -> Iterable[tuple[str, float]]:
         buffer, faults = self._readings[unit], self._sensor_faults[unit]
         self._kernel.measure(self._memory, unit % len(self.units), buffer)
-        readings = dict(zip(self._sensors[unit], buffer.tolist(), strict=True))
-        if faults.active:
-            faults.spoil(readings, self.time_s)
-        return readings
+        readings = zip(self._sensors[unit], buffer.tolist())  # noqa: B905 (the keyword is slow)
+        if not faults.active:
+            return readings
+        spoilt = dict(readings)
+        faults.spoil(spoilt, self.time_s)
+        return spoilt.items()
 
     def command(
         self,
@@ -222,7 +231,7 @@ class Plant:
     def _peek(self, unit: int) -> dict[str, float]:
         """The readings, without using up a position fix that is due."""
         record = self._state.units[unit]
-        next_fix_s, readings = record.next_fix_s, self._sense(unit)
+        next_fix_s, readings = record.next_fix_s, dict(self._sense(unit))
         record.next_fix_s = next_fix_s
         return readings
 
@@ -312,4 +321,4 @@ class Plant:
 
 
 def _as_dict(records: RecordArray, index: int) -> dict[str, float]:
-    return dict(zip(records.dtype.names or (), records.item(index), strict=True))
+    return dict(zip(records.dtype.names or (), records.item(index)))  # noqa: B905 (it is slow)

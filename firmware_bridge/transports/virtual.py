@@ -1,5 +1,7 @@
 """A private bus on python-can's `virtual` interface, driven from the caller's own thread."""
 
+from queue import SimpleQueue
+from typing import Any
 from uuid import uuid4
 
 from can import Message
@@ -10,10 +12,21 @@ from firmware_bridge.transports import MOST_UNREAD_FRAMES
 
 
 class _Outgoing(Message):
-    """The bus deep-copies each message, which would otherwise take most of a frame's time."""
+    """The bus deep-copies each message, but ours are sent once and have one receiver."""
+
+    __slots__ = ()
 
     def __deepcopy__(self, memo: object) -> Message:
-        return Message(0.0, self.arbitration_id, False, data=self.data)
+        return self
+
+
+def _open_bus(channel: str) -> VirtualBus:
+    """A node whose queue has no locks in Python, which would take a third of a frame's time."""
+    bus = VirtualBus(channel)
+    queue: Any = SimpleQueue()
+    bus.channel[bus.channel.index(bus.queue)] = queue
+    bus.queue = queue
+    return bus
 
 
 class VirtualTransport:
@@ -23,16 +36,13 @@ class VirtualTransport:
     peer: "VirtualTransport"
 
     def __init__(self, channel: str) -> None:
-        self._bus = VirtualBus(channel)
-        self._message = _Outgoing(is_extended_id=False)
+        self._bus = _open_bus(channel)
         self._open = True
 
     def write(self, frames: list[Frame]) -> None:
         if self._open:
-            message = self._message
             for frame_id, data in frames:
-                message.arbitration_id, message.data = frame_id, bytearray(data)
-                self._bus.send(message)
+                self._bus.send(_Outgoing(0.0, frame_id, False, data=bytearray(data)))
             self.peer.drop_oldest()
 
     def read(self, timeout_s: float = 0.0) -> list[Frame]:

@@ -4,6 +4,7 @@ A signal of the DBC fills the field of `Inputs` that has its name and its SI uni
 in kN, fills `front_force_n`. Runs, exports and the panel name it after the same rule.
 """
 
+import sys
 from functools import cache
 from typing import Any, get_args
 
@@ -41,7 +42,7 @@ class InputReader:
     """Makes a controller's inputs of what arrived since the last tick."""
 
     def __init__(self, axles: int) -> None:
-        self._axles = [f"axle_{number}" for number in range(1, axles + 1)]
+        self._axles = [sys.intern(f"axle_{number}") for number in range(1, axles + 1)]
         signal_of = {field: signal for signal, field in input_fields().items()}
         self._signals = [signal_of.get(field, "") for field in Inputs._fields]
         self._whole = [
@@ -69,8 +70,7 @@ def to_signals(
 ) -> dict[str, float]:
     """The signals of Demand, Valve and Status. Status has room for one event at a time."""
     notch, brake = outputs.notch, outputs.brake
-    valve = {} if reduction_pa is None else {"valve_reduction": reduction_pa}
-    return valve | {
+    signals: dict[str, float] = {
         "demand_effort": outputs.effort_n,
         "demand_notch": notch or 0,
         "use_notch": notch is not None,
@@ -81,3 +81,4 @@ def to_signals(
         "event_code": EVENT_CODES.get(shown.name, 0) if shown else 0,
         "event_level": LEVELS.index(shown.level) if shown else 0,
     }
+    return signals if reduction_pa is None else {"valve_reduction": reduction_pa} | signals
