@@ -97,6 +97,9 @@ BAR = Unit("bar", 1e5, decimals=2)
 PSI = Unit("psi", 6894.757293168)
 KGF_PER_CM2 = Unit("kgf/cm²", 98066.5, decimals=2)
 
+LITRE = Unit("l", over=1e3)
+LITRES_PER_MINUTE = Unit("l/min", 1e-3, 60.0)
+
 KW = Unit("kW", 1e3)
 KWH = Unit("kWh", 3.6e6)
 MJ = Unit("MJ", 1e6)

@@ -41,7 +41,7 @@ def report(
         from rigs.reporting.details import load_result
         from rigs.reporting.report.page import write_report
 
-        result, unix_s = load_result(stored, stored.scenario)
+        result, unix_s = load_result(stored, stored.scenario, page)
         write_report(result, page, unix_s)
     else:
         write_recording_report(stored, page)

@@ -118,8 +118,7 @@ class Feed:
             self._admit()
             if any(not reader.unsent for reader in self._readers) and (taken := snapshot()):
                 self._queue(taken)
-        for reader in self._readers:
-            reader.flush()
+        self._flush()
 
     def hurry(self) -> None:
         """Make the next snapshot due at once."""
@@ -132,8 +131,6 @@ class Feed:
             while not self._begun.wait(SNAPSHOT_PERIOD_S):
                 self._admit()
                 self._tell("waiting", words, [r for r in self._readers if not r.unsent])
-                for reader in self._readers:
-                    reader.flush()
 
         self._waiting = threading.Thread(target=keep_telling, daemon=True)
         self._waiting.start()
@@ -159,6 +156,10 @@ class Feed:
     def _tell(self, kind: str, words: str, readers: list[Reader]) -> None:
         for reader in readers:
             reader.unsent += encode({"kind": kind, "words": words})
+        self._flush()
+
+    def _flush(self) -> None:
+        for reader in self._readers:
             reader.flush()
 
     def _admit(self) -> None:

@@ -1,5 +1,6 @@
 """The handles and the STOP button of a simulation, with a record of what was done with them."""
 
+from collections import deque
 from collections.abc import Iterable
 from typing import get_args
 
@@ -19,7 +20,7 @@ STOP = Fault(kind="emergency-stop")
 
 def split_script(scenario: Scenario) -> tuple[Scenario, list[ScriptLine]]:
     """Take out the later lines. A desk plays them, so that a hand can take over for good."""
-    script = sorted(scenario.driver.script, key=lambda line: (line.at_m or 0, line.at_s or 0))
+    script = sorted(scenario.driver.script, key=_order)
     later = [line for line in script if line.at_s or line.at_m is not None]
     first = [line.model_dump() for line in script if line not in later]
     return scenario.with_values({"driver.script": first}), later
@@ -34,7 +35,7 @@ class Desk:
         self.faults = Switches(simulation, rig)
         self._simulation = simulation
         scenario = simulation.scenario
-        self._script = list(script)
+        self._queue(script)
         self._lines = list(scenario.driver.script)
         self._hold_speed_kmh = scenario.driver.hold_speed_kmh
         for line in self._lines:
@@ -50,12 +51,11 @@ class Desk:
 
     def tick(self) -> None:
         """Play the script's lines that are due, and then one tick of the simulation."""
-        if self._script:
-            now_s = round(self._simulation.time_s, 9)
-            head_m = self._simulation.plant.truth()["position_m"]
-            for line in [line for line in self._script if _is_due(line, now_s, head_m)]:
-                self._script.remove(line)
-                self._move(line)
+        now_s, timed, placed = round(self._simulation.time_s, 9), self._timed, self._placed
+        while timed and timed[0].at_s <= now_s:
+            self._move(timed.popleft())
+        while placed and (placed[0].at_m or 0) <= self._head_m:
+            self._move(placed.popleft())
         self._simulation.tick()
 
     def drive(self, line: ScriptLine) -> None:
@@ -64,7 +64,7 @@ class Desk:
             raise InputError("STOP is latched; reset it first")
         if not self._has_lead and (line.notch or line.hold_speed_kmh is not None):
             raise InputError("this train has no lead locomotive")
-        self._script = [line for line in self._script if line.unit != "lead"]
+        self._queue(line for line in self._script if line.unit != "lead")
         self._move(line)
         if self._works_helpers_brakes and (line.brake or line.hold_speed_kmh is not None):
             self._move(ScriptLine(at_s=0, unit="helper", brake=line.brake or "release"))
@@ -82,7 +82,7 @@ class Desk:
         """Cut every locomotive, apply the emergency brake and drop the script, until `reset`."""
         if self.stopped:
             return
-        self._script.clear()
+        self._queue([])
         self._move(ScriptLine(at_s=0, notch=0, brake="emergency"))
         scenario = self._simulation.scenario
         if scenario.controller.scripted and scenario.helper_units():
@@ -128,6 +128,21 @@ class Desk:
         """The plant's own step, which a tick need not fall on. Its script goes by this time."""
         return round(self._simulation.plant.time_s, 9)
 
+    @property
+    def _head_m(self) -> float:
+        return self._simulation.plant.truth()["position_m"]
+
+    @property
+    def _script(self) -> list[ScriptLine]:
+        """The lines that are still to be played."""
+        return [*self._timed, *self._placed]
+
+    def _queue(self, script: Iterable[ScriptLine]) -> None:
+        """Keep the lines in two queues, by time and by place, as the plant does with its own."""
+        lines = sorted(script, key=_order)
+        self._timed = deque(line for line in lines if line.at_m is None)
+        self._placed = deque(line for line in lines if line.at_m is not None)
+
     def _move(self, line: ScriptLine) -> None:
         line = line.model_copy(update={"at_s": self._plant_s, "at_m": None})
         self._simulation.drive(line)
@@ -136,5 +151,5 @@ class Desk:
             self._hold_speed_kmh = line.hold_speed_kmh
 
 
-def _is_due(line: ScriptLine, now_s: float, head_m: float) -> bool:
-    return (line.at_s or 0) <= now_s and (line.at_m is None or line.at_m <= head_m)
+def _order(line: ScriptLine) -> tuple[float, float]:
+    return line.at_m or 0, line.at_s

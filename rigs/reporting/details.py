@@ -1,7 +1,9 @@
 """What a report needs beyond the summary and the signals, so that it can be written again."""
 
+import os
 import zipfile
 import zlib
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -19,10 +21,12 @@ FORMAT = 1
 
 
 def save_details(path: Path, result: Result, unix_s: float) -> None:
-    """The date, each finding's signal and time, and the forces behind the heat map."""
+    """The date and title, each finding's signal and time, and the forces behind the heat map."""
     arrays: dict[str, Any] = {
         "format": FORMAT,
         "unix_s": unix_s,
+        "title": result.scenario.name,
+        "suite_page": result.suite_page or "",
         "finding_signals": np.array([one.signal or "" for one in result.findings], dtype=str),
         "finding_times_s": np.array([one.at_s for one in result.findings], dtype=float),
     }
@@ -37,10 +41,11 @@ def save_details(path: Path, result: Result, unix_s: float) -> None:
         np.savez(file, **arrays)
 
 
-def load_result(run: Stored, scenario: Scenario) -> tuple[Result, float | None]:
-    """A stored run as it was when it ended, and its date. An older one has no heat map."""
+def load_result(run: Stored, scenario: Scenario, page: Path) -> tuple[Result, float | None]:
+    """A stored run as it ended, for a report at `page`, and its date. An older has no heat map."""
     findings = [Finding(f["name"], f["passed"], f["detail"]) for f in run.summary["findings"]]
     path, envelope, unix_s = run.path / DETAILS_FILE, None, run.unix_s
+    suite_page = None
     try:
         if path.exists():
             with path.open("rb") as file, NpzFile(file, allow_pickle=False) as stored:
@@ -48,6 +53,9 @@ def load_result(run: Stored, scenario: Scenario) -> tuple[Result, float | None]:
                     cause = f"format {found} is not known; this drawbar reads {FORMAT}"
                     raise InputError.at(path, None, cause)
                 unix_s = float(stored["unix_s"])
+                if "title" in stored:
+                    scenario = scenario.model_copy(update={"name": str(stored["title"])})
+                    suite_page = _way_to(run.path / str(stored["suite_page"]), page)
                 places = zip(stored["finding_signals"], stored["finding_times_s"], strict=True)
                 for index, (signal, at_s) in zip(range(len(findings)), places, strict=False):
                     when_s = None if np.isnan(at_s) else float(at_s)
@@ -61,4 +69,12 @@ def load_result(run: Stored, scenario: Scenario) -> tuple[Result, float | None]:
                         raise InputError.at(path, None, "it belongs to another run")
     except (OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile, zlib.error) as error:
         raise InputError.at(path, None, f"it cannot be read: {error}") from None
-    return Result(scenario, run.summary, run.signals, envelope, tuple(findings)), unix_s
+    result = Result(scenario, run.summary, run.signals, envelope, tuple(findings))
+    return replace(result, suite_page=suite_page), unix_s
+
+
+def _way_to(suite_page: Path, page: Path) -> str | None:
+    """The link from a case's page to its suite's, unless the case was taken out of the suite."""
+    if not suite_page.is_file():
+        return None
+    return os.path.relpath(suite_page.resolve(), page.resolve().parent)

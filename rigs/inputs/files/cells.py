@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 from rigs import units
 from rigs.inputs.files import columns, vocabulary
+from rigs.inputs.files.clock import TIME, Clock
 from rigs.inputs.files.numbers import NumberStyle
 from rigs.units import Unit
 
@@ -17,7 +18,6 @@ _PARTS = re.compile(r"(?P<before>[^\W\d]{1,8}[ .=]{0,3})?(?P<figure>.*\d\.?)(?P<
 _SQUARE = re.compile(r"(?<=[mм])2$")
 _CHAINAGE = re.compile(r"(-?\d+(?:[.,]\d)?) ?\+ ?(\d{1,4})([.,]\d+)?")
 _RATIO = re.compile(r"([-+−]?)1 ?(?:in|:|/) ?(-?\d+(?:\.\d+)?) ?([rf]?)", re.IGNORECASE)
-_CLOCK = re.compile(r"(\d+):([0-5]\d):([0-5]\d(?:[.,]\d+)?)")
 # What may stand before a figure besides a unit, and the sign that it gives.
 _PREFIXES = {
     "radius_m": {"r": 1},
@@ -53,11 +53,6 @@ def is_figure(cell: str, field: str) -> bool:
     )
 
 
-def _seconds(clock: re.Match[str]) -> float:
-    hours, minutes, seconds = (float(part.replace(",", ".")) for part in clock.groups())
-    return units.HOUR.to_si(hours) + units.MINUTE.to_si(minutes) + seconds
-
-
 def carry_units(filled: Sequence[str], field: str) -> bool:
     """Whether a column's cells say what its heading does not."""
     figures = (split(cell, field) for cell in filled if is_figure(cell, field))
@@ -67,7 +62,7 @@ def carry_units(filled: Sequence[str], field: str) -> bool:
         or not re.search("[1-9]", figure)
         or (in_km and _CHAINAGE.fullmatch(figure))
         or (field == "grade_permille" and _RATIO.fullmatch(figure))
-        or (field.endswith("_s") and _CLOCK.fullmatch(figure))
+        or (field.endswith("_s") and TIME.fullmatch(figure))
         for figure, unit in figures
     )
 
@@ -85,9 +80,7 @@ class Figures:
         self._field, self._unit, self._style = column.field, column.unit, style
         self._own = columns.own_unit(column.field)
         self._in_km = column.field in _PLACES and _counts_kilometres(filled, column.field)
-        # A clock that starts an hour or more in tells the time of day.
-        clock = _CLOCK.fullmatch(filled[0]) if filled and self._own is units.S else None
-        self.origin_s = _seconds(clock) if clock and int(clock[1]) else 0.0
+        self.clock = Clock(split(c, column.field)[0] for c in filled if self._own is units.S)
 
     def read(self, cell: str) -> float | None:
         """None for a cell that is empty or says so. A ValueError says why there is no figure."""
@@ -107,8 +100,8 @@ class Figures:
         if self._field == "grade_permille" and (parts := _RATIO.fullmatch(figure)):
             falls = parts[1] in ("-", "−") or parts[3].lower() == "f"
             return (run := float(parts[2])) and self._own.from_si((-1 if falls else 1) / run)
-        if self._own is units.S and (parts := _CLOCK.fullmatch(figure)):
-            return (_seconds(parts) - self.origin_s) % units.HOUR.to_si(24.0)
+        if self._own is units.S and (parts := TIME.fullmatch(figure)):
+            return self.clock.seconds(parts)
         return self._style.read(figure) * (unit or self._unit or self._own).per(self._own)
 
     def _chainage(self, parts: re.Match[str], unit: Unit | None) -> float:

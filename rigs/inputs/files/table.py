@@ -156,7 +156,7 @@ class _Reading(Generic[Model]):
         }
 
     def add_notes(self, notes: Notes) -> None:
-        if any(figures.origin_s for figures in self._figures.values()):
+        if any(figures.clock.tells_time_of_day for figures in self._figures.values()):
             notes.append("its times of day were counted from that of the first row")
         if self._totals:
             asides.note_rows(notes, self._totals, "taken for a total")

@@ -8,7 +8,7 @@ from pydantic import field_validator, model_validator
 from firmware_bridge.contract import MESSAGES
 from rigs.inputs.files.validation import BadValueError, Keys, Number, shown, suggest
 from rigs.inputs.scenario.settings import Ordinal, Seconds
-from rigs.units import KN
+from rigs.units import KN, LITRES_PER_MINUTE
 
 _AXLES_IN_A_MESSAGE = 2
 
@@ -37,7 +37,7 @@ class Kind(NamedTuple):
 
 _DRIFT = Value("the drift in kN/s", -1e4, 1e4, KN.in_si)
 _FRAMES = Value("the share of frames", 0, 1)
-_LEAK = Value("the leak in litres of free air a minute", 0, 1e5, 1e-3 / 60)
+_LEAK = Value("the leak in litres of free air a minute", 0, 1e5, LITRES_PER_MINUTE.in_si)
 _LEFT = Value("the share that is left", 0, 1)
 
 KINDS = {

@@ -19,9 +19,7 @@ from rigs.errors import InputError
 from rigs.inputs.scenario import journey, recorder, route, settings, stock, train
 from rigs.inputs.scenario.effort import notch_table, response
 from rigs.inputs.scenario.scenario import Scenario
-from rigs.units import KMH, KN, KPA, MINUTE, MM, MN, TONNE
-
-LITRES_IN_M3 = 1000
+from rigs.units import KMH, KN, KPA, LITRE, MINUTE, MM, MN, TONNE
 
 
 def plant_setup(scenario: Scenario) -> PlantSetup:
@@ -98,7 +96,7 @@ def _brakes(brakes: settings.Brakes) -> Brakes:
     figures = settings.in_si(brakes)
     leak_pa = KPA.to_si(figures.pop("leak_kpa_per_min"))
     for name in ("auxiliary", "emergency"):
-        figures[f"{name}_m3"] = figures.pop(f"{name}_litres") / LITRES_IN_M3
+        figures[f"{name}_m3"] = LITRE.to_si(figures.pop(f"{name}_litres"))
     return Brakes(leak_pa_per_s=leak_pa / MINUTE.to_si(1.0), **figures)
 
 

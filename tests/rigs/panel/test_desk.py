@@ -207,6 +207,21 @@ def test_a_line_given_by_place_is_played_there_and_repeated(tmp_path):
         assert_repeats(scenario, simulation, desk, tmp_path)
 
 
+def test_lines_by_time_and_by_place_are_played_as_the_plant_plays_them():
+    script = [
+        {"at_m": 521, "notch": 4},
+        {"at_m": 509, "notch": 2},
+        {"at_s": 1.5, "notch": 3},
+        {"at_s": 0.5, "notch": 1},
+    ]
+    scenario = small(**{"train.position_m": 500, "driver.script": script})
+    with driving(scenario) as (simulation, desk), Simulation(scenario, "direct") as plain:
+        for notch in (0, 1, 2, 3, 3, 4):
+            run_for(desk, 22)
+            plain.advance(22 * plain.period_s)
+            assert handles(simulation)[0] == handles(plain)[0] == notch
+
+
 def test_steps_add_up_at_once_and_stop_short_of_the_emergency_brake():
     with driving(small()) as (simulation, desk):
         for _ in range(12):

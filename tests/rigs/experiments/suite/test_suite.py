@@ -76,6 +76,22 @@ def test_matrix_cases_have_their_own_titles_and_old_cases_leave_the_folder(tmp_p
     assert [path.name for path in (out / "003-m-seed-3").iterdir()] == ["notes.txt"]
 
 
+def test_a_cases_report_written_again_keeps_its_title_and_its_way_back(tmp_path):
+    file = start(tmp_path, "m", 'name = "m"\nmatrix.seed = [2]')
+    drawbar("suite", file, "--out", tmp_path / "my suite", "--workers", 1)
+    case = tmp_path / "my suite" / "001-m-seed-2"
+
+    def written_again(folder, page):
+        assert drawbar("report", folder, "--out", page).code == 0
+        assert "<title>m [seed=2]" in page.read_text()
+        return page.read_text()
+
+    assert 'href="../index.html"' in written_again(case, case / "report.html")
+    assert 'href="my%20suite/index.html"' in written_again(case, tmp_path / "elsewhere.html")
+    moved = case.rename(tmp_path / "moved")
+    assert "All the cases" not in written_again(moved, moved / "report.html")
+
+
 def test_ctrl_c_keeps_the_finished_cases_and_marks_the_rest_aborted(tmp_path):
     start(tmp_path, "a", 'name = "a"')
     short_file(tmp_path, duration_s=50_000, **{"driver.hold_speed_kmh": 5})
