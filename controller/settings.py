@@ -8,6 +8,7 @@ from controller.modes import Mode
 
 GRAVITY = 9.80665
 MANIFEST_TOLERANCE = 0.15  # the share by which a manifest's masses may be wrong
+TOUCHING = 0.5  # of the minimum reduction; a lighter one does not overcome the cylinder's spring
 
 Regulated = Literal["front-force", "rear-force", "speed"]
 

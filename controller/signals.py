@@ -86,7 +86,7 @@ class Sensed:
     slipping: bool = False
     effort_n: float = 0.0  # delivered by the whole unit
     pipe_pa: float | None = None
-    braking: bool = False  # the brakes next to the helper are applied, and not yet releasing
+    braking: bool = False  # the shoes next to the helper are on or going on, and not releasing
     fix_m: float | None = None  # only on the step on which a fix arrives
     radio_notch: int | None = None
     radio_brake: Brake | None = None

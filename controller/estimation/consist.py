@@ -86,7 +86,11 @@ class Consist:
         self.behind = Part(manifest.behind)
         vehicles = (*manifest.ahead, *manifest.own, *manifest.behind)
         pulls_n = [part.largest_pull_n for part in (self.ahead, self.own, self.behind)]
-        self.ahead_share, self.own_share, _ = (each / max(sum(pulls_n), 1.0) for each in pulls_n)
+        shares = [each / max(sum(pulls_n), 1.0) for each in pulls_n]
+        self.ahead_share, self.own_share, self.behind_share = shares
+        # The share of the pull ahead that the lead gives itself; the rest is other helpers'.
+        leads = Part([vehicle for vehicle in manifest.ahead if vehicle.role == "lead"])
+        self.head_share = leads.largest_pull_n / max(self.ahead.largest_pull_n, 1.0)
         self.first_behind = self.ahead.count + self.own.count
         self.masses_kg = np.array([vehicle.mass_kg for vehicle in vehicles], dtype=float)
         self.lengths_m = np.array([vehicle.length_m for vehicle in vehicles], dtype=float)

@@ -15,15 +15,16 @@ SPEED, EFFORT, LOAD_ERROR = range(3)
 
 # Forces are shares of the lead's largest pull. A random walk is given by its size in one second.
 FIRST_DEVIATION = 0.08
-DRIVER_WALK = 0.025
+DRIVER_WALK = 0.03  # at a crawl; at speed the notches are smaller forces
 RADIO_WALK, RADIO_NOISE = 0.05, 0.01
-BEYOND_RANGE = 0.08  # the estimate may overshoot the lead's range by this, as its masses are rough
+BEYOND_RANGE = 0.2  # the estimate may overshoot the lead's range by this, as its masses are rough
 PULLING = 0.04
-SETTLING_S = 9.0  # sets the speed's walk, so that the estimate lags alike in every train
-RETURN_S = 400.0  # a driver who departs from holding the speed comes back to it in this time
+SETTLING_S = 7.5  # sets the speed's walk, so that the estimate lags alike in every train
+RETURN_S = 110.0  # a driver who departs from holding the speed comes back to it in this time
 MAPPED_GRADE, MAPPED_GRADE_LASTS_S = 0.0003, 200.0
-UNSEEN_GRADE_LASTS_M = 1000.0
-COMPLIANCE_M_PER_N = 2e-7  # typical, of one connection
+UNSEEN_GRADE_LASTS_M = 1200.0
+UNSEEN_GRADE = 0.003  # by how much the mean grade ahead may differ from the guess
+COMPLIANCE_M_PER_N = 2.8e-7  # of one connection; found by search, and softer than a stiff gear
 TYPICAL_VEHICLES = 50
 CRAWLING_M_PER_S = 5.0
 LEAST_REAR_SHARE = 0.15  # of the front's axles, for the rear part to stand for the front one
@@ -42,7 +43,6 @@ class LeadObserver:
         self._has_rear = consist.behind.axles > LEAST_REAR_SHARE * consist.ahead.axles
         self._pull_n = max(consist.ahead.largest_pull_n, 1.0)
         self._speed_noise = values["slack_noise_m_per_s"] * consist.ahead.count / TYPICAL_VEHICLES
-        self._unseen_grade = values["unseen_grade_permille"] / 1000
         # Force falls evenly along the part, so its centre moves by a third of its whole stretch.
         self._compliance = COMPLIANCE_M_PER_N * consist.ahead.count / 3
         self._standing = StandingLead(consist, knows_start)
@@ -54,8 +54,14 @@ class LeadObserver:
         self.balance_n = 0.0  # the effort by this period's balance alone
         self.holding_n = 0.0  # what the helper needs to hold itself and the rear part on the grade
         self.load_share = 0.0  # of the top notch
+        self.departure = 0.0  # from the expected effort, as a share of the last notch that way
         self.speed_m_per_s = 0.0  # of the front part's centre of mass
         self.pulling = self.has_radio = False
+
+    @property
+    def total_n(self) -> float:
+        """The whole train's effort, if every helper works as hard as the lead."""
+        return self.effort_n / self._share if self._share else 0.0
 
     def note_restart(self) -> None:
         """Note that the train is no longer where it started."""
@@ -90,6 +96,8 @@ class LeadObserver:
         self.effort_n = clamp(effort_n, least_n, most_n)
         self.deviation_n = sqrt(max(kalman.covariance.item(EFFORT, EFFORT), 0.0))
         self.load_share = self.effort_n / max(most_n, 1.0)
+        extra_n = self.effort_n - self.expected_n
+        self.departure = extra_n / max(most_n if extra_n > 0 else -least_n, most_n / 3, 1.0)
         self.holding_n = self._standing.holding_n(state)
         self._judge_pulling(state, radio_n)
 
@@ -106,10 +114,11 @@ class LeadObserver:
 
     def _resisting_n(self, state: StateEstimate) -> float:
         """What holds the front part back. The rear part shows what the air brake adds."""
+        resisting_n = state.front_n + state.front_loads_n[NOW]
         if not self._has_rear:
-            return state.front_n + state.front_loads_n[NOW]
-        brakes_n = state.air * max(state.rear_surplus_n, 0.0) * state.front_kg / state.rear_kg
-        resisting_n = state.front_n + state.front_loads_n[NOW] + brakes_n
+            return resisting_n
+        if state.braking:  # but not once it releases, since the front part lets go first
+            resisting_n += max(state.rear_surplus_n, 0.0) * state.front_kg / state.rear_kg
         if state.has_preview:
             return resisting_n
         # No grade is observed at a crawl or under air. The front may be loaded like the rear.
@@ -121,25 +130,23 @@ class LeadObserver:
     def _predict(
         self, kalman: KalmanFilter, state: StateEstimate, resisting_n: float, change_n: float
     ) -> None:
-        """The driver answers the known change of load, and also the load that only the cab sees."""
+        """The driver is expected to answer each change of load."""
         seconds, per_n = state.seconds, state.seconds / state.front_kg
         if state.has_preview:
-            grade, decay, seen = MAPPED_GRADE, seconds / MAPPED_GRADE_LASTS_S, 0.0
+            grade, decay = MAPPED_GRADE, seconds / MAPPED_GRADE_LASTS_S
         else:
-            grade, seen = self._unseen_grade, self._share
+            grade = UNSEEN_GRADE
             decay = min(state.speed_m_per_s * seconds / UNSEEN_GRADE_LASTS_M, 1.0)
         back = seconds / (RETURN_S + seconds)
         load = 2 * decay * (grade * GRAVITY * state.front_kg) ** 2
         speed = seconds * (SETTLING_S * DRIVER_WALK * self._pull_n / state.front_kg) ** 2
-        effort = seconds * ((RADIO_WALK if self.has_radio else DRIVER_WALK) * self._pull_n) ** 2
+        top_n = self._ahead.range_n(state.speed_m_per_s)[1]
+        walk = RADIO_WALK if self.has_radio else DRIVER_WALK * sqrt(top_n / self._pull_n)
+        effort = seconds * (walk * self._pull_n) ** 2
         kalman.predict(
-            np.array(((1, per_n, -per_n), (0, 1 - back, seen * (back - decay)), (0, 0, 1 - decay))),
+            np.array(((1, per_n, -per_n), (0, 1 - back, 0), (0, 0, 1 - decay))),
             (-resisting_n * per_n, change_n + back * self.expected_n, 0.0),
-            (
-                (speed, 0.0, 0.0),
-                (0.0, effort + seen**2 * load, seen * load),
-                (0.0, seen * load, load),
-            ),
+            ((speed, 0.0, 0.0), (0.0, effort, 0.0), (0.0, 0.0, load)),
         )
 
     def _correct(self, kalman: KalmanFilter, state: StateEstimate, radio_n: float | None) -> None:

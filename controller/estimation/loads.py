@@ -12,8 +12,9 @@ from controller.estimation.terrain import Terrain
 from controller.filters import Lag, Vector
 from controller.settings import GRAVITY
 
-# With no map, the grade ahead is guessed from the one here and from the last minute's.
-OWN_GRADE_WEIGHT, LASTING_GRADE_WEIGHT, LASTING_S = 0.53, 0.45, 60.0
+# With no map, the grade ahead is guessed from the one here and from the last kilometres' mean.
+# Among short hills that mean is nothing, and on a long climb the guess comes near the whole grade.
+OWN_GRADE_WEIGHT, LASTING_GRADE_WEIGHT, LASTING_M = 0.27, 0.7, 5000.0
 
 
 class Loads:
@@ -23,7 +24,7 @@ class Loads:
         self._consist, self._rear = consist, rear
         self._grade_weights = _grade_weights(consist)
         self._look_ahead_s, self._horizons_s = look_ahead_s, np.array([[0.0], [look_ahead_s]])
-        self._lasting_grade = Lag(LASTING_S)
+        self._lasting_grade = Lag(LASTING_M)
 
     def from_terrain(
         self, state: StateEstimate, front_factor: float, terrain: Terrain, position_m: float
@@ -41,7 +42,7 @@ class Loads:
         self, state: StateEstimate, front_factor: float, observer: GradeObserver
     ) -> None:
         """Use what the helper has observed. The rear part is coming onto the helper's grade."""
-        lasting = self._lasting_grade.add(observer.rear_grade, state.seconds)
+        lasting = self._lasting_grade.add(observer.grade, abs(state.speed_m_per_s) * state.seconds)
         front = OWN_GRADE_WEIGHT * observer.grade + LASTING_GRADE_WEIGHT * lasting
         rate = 2 * abs(state.speed_m_per_s) / (self._consist.behind.length_m + 1)
         change = observer.grade - observer.rear_grade

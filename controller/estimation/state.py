@@ -25,9 +25,7 @@ class StateEstimate:
     front_loads_n: tuple[float, ...] = (0.0, 0.0)
     own_load_n: float = 0.0
     rear_loads_n: tuple[float, ...] = (0.0, 0.0)
-    crest_tension_n: float = (
-        0.0  # the tension that uneven grades add in the middle of the front part
-    )
+    crest_tension_n: float = 0.0  # what uneven grades add in the middle of the front part
     rear_pull_n: float = 0.0  # the rear force, and the effort of any helper further back
     braking: bool = False  # the brakes next to the helper are applied
     air: float = 0.0  # one while the air brake is applied, fading as it releases
@@ -43,6 +41,11 @@ class StateEstimate:
     def load_n(self, when: int) -> float:
         """Return the whole train's load `NOW` or `SOON`."""
         return self.front_loads_n[when] + self.own_load_n + self.rear_loads_n[when]
+
+    def rigid_front_n(self, lead_n: float, total_n: float) -> float:
+        """Return the front force of a rigid train, from the effort ahead and that of all units."""
+        acceleration = (total_n - self.load_n(NOW)) / self.train_kg
+        return lead_n - self.front_loads_n[NOW] - self.front_kg * acceleration
 
     @property
     def rear_surplus_n(self) -> float:

@@ -10,13 +10,13 @@ from controller.estimation.rear import RearBalance
 from controller.estimation.state import StateEstimate
 from controller.estimation.stuck_brakes import FrontDrag, RearDrag
 from controller.estimation.zeros import ZeroFinder
-from controller.settings import GRAVITY, Memory, Settings
+from controller.settings import GRAVITY, TOUCHING, Memory, Settings
 from controller.signals import Event, Sensed
 
 LEARNING_M_PER_S = 2.0
 ZEROS_EVERY_S = 30.0
 SLIPPERY_S = 120.0  # of sound running after a slip
-AIR_FADES_S, AIR_GONE = 22.0, 0.05
+AIR_FADES_S, AIR_GONE = 30.0, 0.05
 
 
 class TrainEstimator:
@@ -36,7 +36,8 @@ class TrainEstimator:
         self._front_drag, self._rear_drag = FrontDrag(consist.ahead), RearDrag()
         self._last: Reading | None = None
         self._unzeroed_s = self._slippery_s = 0.0
-        self._learning = False
+        self._learning = self._shoes_touched = False
+        self._touching_pa = settings.charge_pa - TOUCHING * settings.minimum_reduction_pa
 
     def update(self, reading: Reading, sensed: Sensed) -> StateEstimate:
         """Take one reading, and the inputs at its end."""
@@ -143,10 +144,11 @@ class TrainEstimator:
         state.braking = sensed.braking
         if sensed.braking or sensed.pipe_pa is None:
             state.air = 1.0
-        elif state.air > AIR_GONE:
+            self._shoes_touched |= (sensed.pipe_pa or 0.0) < self._touching_pa
+        elif state.air > AIR_GONE and self._shoes_touched:
             state.air *= AIR_FADES_S / (AIR_FADES_S + state.seconds)
-        else:
-            state.air = 0.0
+        else:  # a leak's dip never pressed a shoe, so nothing is left to fade
+            state.air, self._shoes_touched = 0.0, False
 
     def _find_zeros(self, reading: Reading) -> None:
         front, rear = self._front_zero, self._rear_zero

@@ -66,6 +66,7 @@ class AirBrakes:
         self.rear = PipeSensor("rear-pipe-sensor", screen.rear_pipe, settings, alarms)
         self._first_drop_pa = 0.0
         self.state = RELEASED
+        self.dragging = False
         self.lost_behind = False  # the pipe behind has vented by itself, and must not be fed
 
     @property
@@ -86,7 +87,10 @@ class AirBrakes:
         rear.take(step_s)
         if was_heard_behind and rear.pipe_pa is None:
             rear.watch.forget()  # the helper can do without it, and must not wait for its release
+        if front.watch.unproven and radio_brake is Brake.RELEASE:
+            front.watch.unproven = rear.watch.unproven = False
         self.state = max(front.watch.state, rear.watch.state)
+        self.dragging = front.watch.dragging or rear.watch.dragging
         if (vented := front.vented or rear.vented) != self._was_vented:
             self._was_vented = vented
             self._alarms.hold("emergency-or-parting", vented)
@@ -113,8 +117,11 @@ class AirBrakes:
             self._fell_under_power = sensed.effort_n > STRETCHED_N
         unheeded = known and bool(sensed.radio_brake) and watch.drop_pa < LEAK_PA
         self._alarms.hold("pipe-blocked", self._blocked.update(unheeded, elapsed_s))
-        rebounding = watch.applied and watch.deepest_pa - watch.drop_pa < 2 * STEADY_PA
-        refilling = watch.rising and not rebounding
+        # A leak's pipe recovers a little from its first dip. Any other rise is a release.
+        dipped = watch.applied and watch.deepest_pa < FIRST_DIP_PA + 2 * STEADY_PA
+        refilling = watch.rising and not (
+            dipped and watch.deepest_pa - watch.drop_pa < 2 * STEADY_PA
+        )
         if known and watch.drop_pa > LEAK_PA and not refilling and not self.front.vented:
             if self._leak.update(self._is_unasked(sensed), elapsed_s):
                 self._alarms.begin("pipe-leak", kpa=watch.drop_pa / 1e3)
@@ -131,4 +138,5 @@ class AirBrakes:
             self._first_drop_pa = max(drop_pa, FIRST_DIP_PA)
         # Far down a long pipe an application is shallow at first too, but it goes on falling.
         shallow = drop_pa < min(0.75 * self._minimum_pa, self._first_drop_pa + STEADY_PA)
-        return shallow or (self._fell_under_power and (sensed.front_force_n or 0.0) > STRETCHED_N)
+        pulled_n = (sensed.front_force_n or 0.0) + min(sensed.effort_n, 0.0)  # less our own braking
+        return shallow or (self._fell_under_power and pulled_n > STRETCHED_N)

@@ -17,6 +17,7 @@ STEEPEST_GRADE, GRADE_STEP = 0.025, 0.008
 BRAKE, BRAKE_TOLERANCE, HOLDING_BRAKE = 0.035, 0.035, 0.08
 # How far the axles' speed may be from the body's, through creep and ripple.
 SPEED_TOLERANCE_M_PER_S = 0.3
+BLOW_S = 0.05  # samples further apart than this can miss a blow on a coupler altogether
 
 
 class Block(NamedTuple):
@@ -45,6 +46,7 @@ class Balance:
         self._inertia_kg = inertia_kg(settings.manifest.own)
         self._weight_n = weight_n(settings.manifest.own)
         self._pulse_m = pulse_m(settings)
+        self._missed_m_per_s = JOLT_M_PER_S2 * max(1 / settings.rate_hz - BLOW_S, 0.0)
         self._zeros_n = 2 * accuracy.gauge_zero_n + RESISTANCE_TOLERANCE * self._weight_n
         self._front = self._rear = self._effort = self._rough = self._span_s = self._net_n = 0.0
         self._speed: float | None = None
@@ -111,6 +113,8 @@ class Balance:
     def _speed_tolerance(self, speed: float) -> float:
         accuracy = self._accuracy
         dead_band = accuracy.tacho_dead_below_m_per_s
-        tolerance = SPEED_TOLERANCE_M_PER_S + 2 * accuracy.tacho_ripple * speed
+        tolerance = (
+            SPEED_TOLERANCE_M_PER_S + self._missed_m_per_s + 2 * accuracy.tacho_ripple * speed
+        )
         tolerance += 2 * dead_band if speed < 3 * dead_band else 0.0
         return tolerance + JOLT_M_PER_S2 * self._pulse_m / max(speed, SPEED_TOLERANCE_M_PER_S)

@@ -9,7 +9,7 @@ from math import sqrt
 
 from controller.filters import Lag
 from controller.monitoring.situation import APPLIED, EMERGENCY, RELEASED
-from controller.settings import Settings
+from controller.settings import TOUCHING, Settings
 
 SMOOTHING_S = 0.25
 REFERENCE_S = 40.0
@@ -27,6 +27,30 @@ VENTED, SERVICE_EQUALISED, EMERGENCY_EQUALISED = 0.5, 0.7, 0.85
 TREND_S, TREND_STEP_PA = 1.0, 500.0
 SOONEST_STEP_S, LATEST_STEP_S = 2.5, 45.0
 STEP_MEMORY = 0.8  # the share of the longest recent wait that is kept at each step
+# Once its first dip has settled, an application goes on falling by this much within a time that
+# grows with the train's length. A leak does not.
+SETTLING_S, FALL_PA = 4.0, 2e3
+FALL_S_PER_VEHICLE, QUICKEST_FALL_S = 0.07, 3.0
+
+
+class _Fall:
+    """Tells a pipe that is still being drawn down from one that has come to rest."""
+
+    def __init__(self, fall_pa: float, within_s: float) -> None:
+        self._fall_pa, self._within_s = fall_pa, within_s
+        self.begin()
+
+    def begin(self) -> None:
+        self._mark_pa: float | None = None
+        self._left_s = SETTLING_S
+        self.going_on = self.over = False
+
+    def update(self, pipe_pa: float, elapsed_s: float) -> None:
+        self._left_s -= elapsed_s
+        fell = self._mark_pa is not None and pipe_pa < self._mark_pa - self._fall_pa
+        if fell or self._left_s <= 0.0:
+            self.going_on, self.over = fell, self._mark_pa is not None and not fell
+            self._mark_pa, self._left_s = pipe_pa, self._within_s
 
 
 class PipeWatch:
@@ -39,6 +63,11 @@ class PipeWatch:
         self._dip_pa = max(DIP_PA, noise_pa / sqrt(1 + 2 * SMOOTHING_S * settings.rate_hz))
         trend_noise_pa = noise_pa / sqrt(1 + 2 * TREND_S * settings.rate_hz)
         self._step_pa = max(TREND_STEP_PA, trend_noise_pa / 2)
+        self._touching_pa = TOUCHING * settings.minimum_reduction_pa
+        vehicles = len(settings.manifest.ahead) + len(settings.manifest.behind)
+        within_s = max(FALL_S_PER_VEHICLE * vehicles, QUICKEST_FALL_S)
+        noisy = max(3 * self._step_pa / FALL_PA, 1.0)
+        self._fall = _Fall(noisy * FALL_PA, noisy * within_s)
         self.forget()
 
     def forget(self) -> None:
@@ -52,6 +81,9 @@ class PipeWatch:
         self.drop_pa = 0.0  # below the charge, smoothed
         self.deepest_pa = 0.0  # the largest drop since the brakes were last released
         self.applied = False
+        # The pipe was a little low when first read: a gradient, or an application on its way.
+        self.unproven = False
+        self.dragging = False  # the shoes are on, or may be about to be
         self.vented = False  # the pipe is nearly empty, and is not being refilled
 
     @property
@@ -76,11 +108,18 @@ class PipeWatch:
         self._follow_trend(pipe_pa, elapsed_s)
         if self._reference_pa is None:
             self._reference_pa = self._charge_pa if self.drop_pa > LOW_PA else smoothed_pa
+            self.unproven = self._dip_pa < self.drop_pa <= LOW_PA
+            self._fall.begin()
+        if self.unproven:
+            self._prove(elapsed_s)
         if self.applied:
+            self._fall.update(self._trend.value, elapsed_s)
             self._look_for_release(smoothed_pa, self._reference_pa)
         elif self._reference_pa - smoothed_pa > self._dip_pa:
             self.applied, self._lowest_pa, self._highest_pa = True, smoothed_pa, smoothed_pa
             self._equalised_pa = SERVICE_EQUALISED * self._reference_pa
+            self.unproven = False
+            self._fall.begin()
         else:
             excess_pa = smoothed_pa - self._reference_pa
             lag_s = GRADUATED_RISE_S if self._graduated and excess_pa > 0 else REFERENCE_S
@@ -90,12 +129,21 @@ class PipeWatch:
         self.vented = pipe_pa < VENTED * self._charge_pa and not refilling
         venting_pa = STILL_VENTING_PA if self.state is EMERGENCY else self._venting_pa
         if self.vented or smoothed_pa - pipe_pa > venting_pa:
-            self.state = EMERGENCY
-        elif self.applied or (self.drop_pa > LOW_PA and not self.rising):
+            self.state, self.dragging = EMERGENCY, True
+        elif self.applied:
             self.state = APPLIED
+            self.dragging = not self._fall.over or self.drop_pa > self._touching_pa
         else:
-            self.state = RELEASED
+            self.dragging = self.drop_pa > LOW_PA and not self.rising
+            self.state = APPLIED if self.dragging or self.unproven else RELEASED
         self.deepest_pa = 0.0 if self.state is RELEASED else max(self.deepest_pa, self.drop_pa)
+
+    def _prove(self, elapsed_s: float) -> None:
+        self._fall.update(self._trend.value, elapsed_s)
+        if self._fall.going_on:
+            self._reference_pa = self._charge_pa
+        elif self._fall.over or self.drop_pa < self._dip_pa / 2:
+            self.unproven = False
 
     def _look_for_release(self, smoothed_pa: float, reference_pa: float) -> None:
         self._highest_pa = max(self._highest_pa, smoothed_pa)

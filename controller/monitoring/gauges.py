@@ -14,7 +14,8 @@ SATURATED_N = 2.45e6
 FLIP_N = 40e3
 FLIP_REMEMBERED_S = 3.0
 MENDED_S = 15.0
-UNDECIDED_S = 15.0
+# A drift shows its gauge more clearly as it grows, and a cut at the wrong moment runs the slack in.
+UNDECIDED_S, UNDECIDED_DRIFT_S = 15.0, 90.0
 STILL_S = 1.0
 LOOSE_END_N = 40e3
 # Idling runs the slack in or out, and that can make the wrong gauge look guilty for a while.
@@ -132,6 +133,8 @@ class GaugeCheck:
             self._name(gauge, "drift", block.residual_n)
         else:
             self.undecided = True
+            will_show = hypotheses == ["drift"] and self.rear.watching
+            self._long_undecided.delay_s = UNDECIDED_DRIFT_S if will_show else UNDECIDED_S
             self._alarms.begin("gauges-disagree", kn=abs(block.residual_n) / 1e3)
             self._alarms.hold("direction-in-doubt", "helper" in hypotheses)
             self._publish()

@@ -4,6 +4,7 @@ from controller.alarms import Alarms
 from controller.monitoring.air_brakes import AirBrakes
 from controller.monitoring.axles import Axles
 from controller.monitoring.balance import Block
+from controller.monitoring.crawl import CrawlCheck
 from controller.monitoring.effort import EffortCheck
 from controller.monitoring.gauges import GaugeCheck
 from controller.monitoring.parting import PartingCheck
@@ -30,6 +31,7 @@ class Monitors:
         self._full_service_pa = settings.full_service_reduction_pa
         self.air = AirBrakes(settings, screen, alarms)
         self._parting = PartingCheck(settings)
+        self._crawl = CrawlCheck(settings, alarms)
         self.effort = EffortCheck(traction, alarms)
         self._mapped_at_m: float | None = None
         self._braking = 0.0
@@ -71,6 +73,7 @@ class Monitors:
         if block:
             gauges.judge(block, sensed.time_s, span_s)
         self._look_for_parting(block, speed, span_s)
+        self._crawl.add(block, span_s, speed, track, self._braking)
         if sampled:
             gauges.reconsider()
             if gauges.rear_ok:

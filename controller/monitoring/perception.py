@@ -4,7 +4,7 @@ from controller.alarms import Alarms
 from controller.modes import MODES
 from controller.monitoring.monitors import Monitors
 from controller.monitoring.screening import Screen
-from controller.monitoring.situation import RELEASED, Situation
+from controller.monitoring.situation import Situation
 from controller.monitoring.slipping import SlipDetector
 from controller.monitoring.standstill import Standstill
 from controller.settings import Settings
@@ -99,7 +99,7 @@ class Perception:
         air, screen, sensed = self.air, self._screen, self.sensed
         air.take(screen.radio_brake, step_s)
         sensed.pipe_pa, sensed.rear_pipe_pa = air.front.pipe_pa, air.rear.pipe_pa
-        sensed.braking, self.situation.pipe = air.state is not RELEASED, air.state
+        sensed.braking, self.situation.pipe = air.dragging, air.state
         sensed.radio_reduction_pa = screen.radio_reduction.value if screen.radio_brake else None
 
     def _take_motion(

@@ -88,6 +88,11 @@ class RearCheck:
         elif extra_n < tolerance_n / 2:
             self._alarms.end("brakes-stuck")
 
+    @property
+    def watching(self) -> bool:
+        """Whether it has what it needs to tell which gauge drifts, given time."""
+        return bool(self._samples)
+
     def blame(self, samples: int) -> str | None:
         """Return the gauge that has drifted, if that has been clear for so many samples."""
         return self._blamed if self._blamed_for >= samples else None

@@ -41,7 +41,9 @@ class Demand:
         self._asked_n = 0.0
         self._left_n = inf
         self._gripping = True  # no slip has cut the notch, or it has come back since
-        self.given_share = 1.0  # a derated drive is asked for more, so that it gives what is meant
+        # A derated drive is asked for more traction, so that it gives what is meant. Not for more
+        # braking, since half a brake shakes the slack more than a weak one does.
+        self.given_share = 1.0
         self.effort_n = 0.0
         self.notch: int | None = None
 
@@ -49,7 +51,8 @@ class Demand:
         """Replace a request with a slow ramp to zero. A sudden cut would run the slack in."""
         effort_n = self._asked_n - _bounded(self._asked_n, self._ease_n_per_s * step_s)
         self._returned_n, self._return_s = abs(effort_n), RETURN_FROM_FAULT_S
-        return Request(effort_n * self.given_share, None, request.brake, request.lead_pulling)
+        meant_n = effort_n * self.given_share if effort_n > 0 else effort_n
+        return Request(meant_n, None, request.brake, request.lead_pulling)
 
     def wind_down(self, step_s: float) -> float:
         """Return a ceiling that falls from the present demand to zero as it is asked for."""
@@ -61,11 +64,11 @@ class Demand:
         """Take one tick. A law's own notch is passed on untouched unless it has to be cut."""
         traction, notch = self._traction, request.notch
         picked = notch is None and traction.notched
+        meant_n = request.effort_n / self.given_share if request.effort_n > 0 else request.effort_n
         if notch is None:
             self._returned_n += traction.largest_n / self._return_s * step_s
-            wish_n = request.effort_n / self.given_share
-            top_n = traction.effort(NOTCHES) if wish_n > 0 else -traction.effort(-NOTCHES)
-            wish_n = _bounded(_bounded(wish_n, top_n), self._returned_n)
+            top_n = traction.effort(NOTCHES) if meant_n > 0 else -traction.effort(-NOTCHES)
+            wish_n = _bounded(_bounded(meant_n, top_n), self._returned_n)
             if picked:
                 notch = self._picker.propose(wish_n, step_s)
         if notch is not None:
@@ -77,9 +80,7 @@ class Demand:
             self._return_s = RETURN_FROM_FAULT_S if now.reaction is STOP else RETURN_S
         if effort_n != wish_n or (notch and not effort_n):
             notch = traction.notch_within(effort_n) if traction.notched else None
-        self._asked_n = (
-            _bounded(request.effort_n / self.given_share, abs(effort_n)) if picked else effort_n
-        )
+        self._asked_n = _bounded(meant_n, abs(effort_n)) if picked else effort_n
         if traction.notched and notch is not None:
             self._gripping = gripping_n == wish_n and (self._gripping or notch == self.notch)
             notch = self._picker.settle(notch, step_s, at_once=self._gripping and not picked)

@@ -7,6 +7,8 @@ from controller.signals import Brake, Sensed
 
 STEP_PA = 1e3
 LIGHTEST_PA = 19e3  # quick service takes this much from any pipe
+# Named once, since looking a member up in its enum is slow.
+RELEASE, SERVICE = Brake.RELEASE, (Brake.MINIMUM, Brake.FULL_SERVICE)
 
 
 class Valve:
@@ -26,7 +28,7 @@ class Valve:
     @property
     def asked_pa(self) -> float:
         """The reduction that the valve is asked for, in whichever way."""
-        return self.reduction_pa or self._named_pa[self.position or Brake.RELEASE]
+        return self.reduction_pa or self._named_pa[self.position or RELEASE]
 
     def update(self, wish: Brake | None, sensed: Sensed) -> Brake | None:
         """Return the position. An emergency is passed on to a split pipe, and never fed against."""
@@ -35,19 +37,22 @@ class Valve:
             self.position = None  # a dead sensor must not throw the rear into emergency
         elif air.front.vented or air.lost_behind:
             self.position = Brake.EMERGENCY if self._split or wish is Brake.EMERGENCY else None
-        elif wish is Brake.RELEASE and air.state is EMERGENCY and not self._split:
+        elif wish is RELEASE and air.state is EMERGENCY and not self._split:
             self.position = None
         elif wish is None and self._split and sensed.pipe_pa is not None:
-            self._repeat(air.front.watch.reduction_pa)
+            if air.front.watch.unproven:
+                self.position = None  # after a restart, the rear's brakes stay as they were
+            else:
+                self._repeat(air.front.watch.reduction_pa)
         else:
             self.position = wish
-            if wish is sensed.radio_brake and wish in (Brake.MINIMUM, Brake.FULL_SERVICE):
+            if wish is sensed.radio_brake and wish in SERVICE:
                 self.reduction_pa = sensed.radio_reduction_pa
         return self.position
 
     def _repeat(self, reduction_pa: float) -> None:
         if reduction_pa == 0.0:
-            self.position = Brake.RELEASE
+            self.position = RELEASE
             return
         reduction_pa = min(max(reduction_pa, LIGHTEST_PA), self._named_pa[Brake.EMERGENCY] / 2)
         self.reduction_pa = STEP_PA * round(reduction_pa / STEP_PA)

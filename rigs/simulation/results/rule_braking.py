@@ -58,6 +58,7 @@ class _Side:
     def __init__(self, where: str, charge_pa: float) -> None:
         self._where, self._charge_pa = where, charge_pa
         self._pipe = "pipe_pa" if where == "ahead" else "rear_pipe_pa"
+        self._wagons_brake = f"brake_{where}"
         self._reached = _Deadline(REACHED_S, f"an application reached the wagon {where}")
         self._down = _Deadline(DOWN_S, f"the pipe {where} fell")
         self._recent: deque[tuple[float, float]] = deque()
@@ -75,7 +76,7 @@ class _Side:
     def follow(self, look: Look) -> None:
         """An application lasts from its arrival until the brake releases, or the pipe rises."""
         now_s, pipe_pa, recent = look.time_s, look.truth[self._pipe], self._recent
-        brake, was = round(look.truth[f"brake_{self._where}"]), self._brake
+        brake, was = round(look.truth[self._wagons_brake]), self._brake
         recent.append((now_s, pipe_pa))
         while now_s - recent[0][0] > RECENT_S:
             recent.popleft()
@@ -85,13 +86,15 @@ class _Side:
             if not self._applied:
                 self._before_pa = recent[0][1] if len(recent) > 1 else self._charge_pa
             self._applied, self._lowest_pa = True, pipe_pa
-        self._lowest_pa = min(self._lowest_pa, pipe_pa)
+        if pipe_pa < self._lowest_pa:
+            self._lowest_pa = pipe_pa
         if brake == RELEASED or pipe_pa > self._lowest_pa + RELEASING_PA:
             self._applied = False
 
         if pipe_pa > self._mark_pa + RISING_PA:
             self._mark_pa, self._rose_s = pipe_pa, now_s
-        self._mark_pa = min(self._mark_pa, pipe_pa)
+        elif pipe_pa < self._mark_pa:
+            self._mark_pa = pipe_pa
         stays_low = now_s - self._rose_s > STALLED_S and self._charge_pa - pipe_pa >= DOWN_PA
         self._down_now = stays_low or (self._applied and self._before_pa - pipe_pa >= DOWN_PA)
 

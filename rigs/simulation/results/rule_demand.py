@@ -35,7 +35,8 @@ class PowerUp(Watch):
             if fault.kind == "controller-restart" and fault.at_s not in self._restarts:
                 self._restarts.add(fault.at_s)
                 self._unheard, self._began_s = set(VITAL_MESSAGES), look.time_s
-        self._unheard = {m for m in self._unheard if any(silences(f, m) for f in look.faults)}
+        if self._unheard:
+            self._unheard = {m for m in self._unheard if any(silences(f, m) for f in look.faults)}
         if look.measured["enable"] > 0.5:
             self._enabled_s = look.time_s
         if abs(look.demand_n) <= ZERO_N or any(map(hides_demand, look.faults)):
@@ -111,6 +112,9 @@ class Staleness(Watch):
         self._since_s: float | None = None
 
     def see(self, look: Look) -> None:
+        if not look.faults:
+            self._since_s = None
+            return
         lost = [m for m in self._messages if any(silences(fault, m) for fault in look.faults)]
         if "Radio" in self._messages and any(fault.kind == "radio-loss" for fault in look.faults):
             lost.append("Radio")

@@ -6,9 +6,9 @@ from tests.rigs.running import drawbar
 
 # Peak, fatigue, energy, time, worst peak and opposition: a little over what these trips give.
 BOUNDS = {
-    "with a map": (1.2, 2.7, 1.06, 1.035, 3.8, 0.08),
-    "no map": (1.23, 2.8, 1.08, 1.06, 3.4, 0.17),
-    "assisted": (1.03, 1.3, 1.03, 1.01, 1.25, 0.07),
+    "with a map": (1.16, 2.1, 1.07, 1.035, 3.2, 0.08),
+    "no map": (1.18, 2.7, 1.06, 1.06, 3.0, 0.17),
+    "assisted": (1.01, 1.2, 1.02, 1.01, 1.2, 0.05),
 }
 
 

@@ -144,6 +144,38 @@ def test_the_tension_of_a_running_release_is_no_call_for_power():
     assert signals["helper_effort_kn"].values.max() < 30
 
 
+def efforts_kn(scenario, from_s):
+    """The helper's and the lead's mean efforts from that time on."""
+    signals = run_scenario(scenario).signals
+    pairs = (signals[f"{who}_effort_kn"] for who in ("helper", "lead"))
+    return [values[time_s > from_s].mean() for time_s, values in pairs]
+
+
+@pytest.mark.parametrize("mode", ["autonomous", "assisted"])
+@pytest.mark.parametrize(("notch", "grade"), [(8, 0), (8, 9), (-8, 0), (-8, -9)])
+def test_a_lead_in_its_last_notch_is_not_left_to_work_alone(mode, notch, grade):
+    script = [{"at_s": 0, "notch": 0}, {"at_s": 5, "notch": notch}]
+    values = {"controller__mode": mode, "driver__script": script, "duration_s": 90}
+    helper_kn, lead_kn = efforts_kn(trip(((9000, grade),), **values), 60)
+    assert helper_kn / lead_kn > 0.6
+
+
+@pytest.mark.parametrize("mapped", [True, False])
+def test_a_driver_who_gathers_speed_from_a_start_is_helped(mapped):
+    at_rest = {"train__speed_kmh": 0, "train__slack": "bunched", "duration_s": 110}
+    helper_kn, lead_kn = efforts_kn(trip(((9000, 0),), controller__map=mapped, **at_rest), 70)
+    assert helper_kn / lead_kn > 0.6
+
+
+def test_a_helper_takes_work_from_a_lead_that_has_more_than_its_share_of_the_power():
+    def draft_kn(**values):
+        climb = trip(((9000, 6),), train__vehicles__1__count=2, duration_s=150, **values)
+        time_s, largest_kn = run_scenario(climb).signals["largest_draft_kn"]
+        return largest_kn[time_s > 100].mean()
+
+    assert draft_kn(controller__mode="assisted") < 0.92 * draft_kn(controller__mode="radio")
+
+
 def test_with_a_map_the_helper_lifts_a_train_that_the_lead_alone_cannot():
     script = [{"at_s": 0, "notch": 8}, {"at_s": 10, "brake": "release"}]
     at_rest = {"train__speed_kmh": 0, "train__brake": "full-service", "duration_s": 100}

@@ -34,7 +34,7 @@ def test_a_dip_of_17_kpa_on_either_side_takes_traction_off(side):
 
 def test_noise_and_a_gradient_from_leaks_are_no_application():
     table = Table(accuracy=NOISY)
-    move(table, 485e3, 485e3, 7, noise_pa=1e3)
+    move(table, 485e3, 485e3, 14, noise_pa=1e3)
     assert {o.effort_n for o in move(table, 485e3, 480e3, 60, lag_s=60, noise_pa=1e3)} == {300e3}
 
 
@@ -142,3 +142,54 @@ def test_a_slow_application_far_down_a_long_pipe_is_no_leak():
     table = Table().under_way()
     move(table, 491e3, 450e3, 90, lag_s=70, tension=-100e3)
     assert table.names() == []
+
+
+def test_the_tension_of_the_helpers_own_braking_does_not_make_an_application_a_leak():
+    table = Table().under_way()
+    move(table, CHARGED, 470e3, 1)
+    table.request = Request(-300e3)
+    move(table, 470e3, 440e3, 45, tension=250e3)
+    assert table.names() == []
+
+
+def test_a_slow_release_that_the_lead_pulls_against_is_no_leak():
+    table = Table().under_way()
+    move(table, 491e3, 450e3, 20, lag_s=40, tension=-100e3)
+    move(table, 475e3, 485e3, 45, lag_s=25, tension=200e3)
+    assert table.names() == []
+
+
+@pytest.mark.parametrize("rate_hz", [6, 50])
+@pytest.mark.parametrize(("fall_pa_per_s", "state"), [(0, RELEASED), (1e3, APPLIED)])
+def test_a_pipe_that_is_low_at_the_start_bars_traction_until_it_proves_steady(
+    rate_hz, fall_pa_per_s, state
+):
+    watch, noise = PipeWatch(settings(accuracy=NOISY, rate_hz=rate_hz)), random.Random(3)
+    states = []
+    for tick in range(20 * rate_hz):
+        watch.update(491e3 - fall_pa_per_s * tick / rate_hz + noise.gauss(0, 1e3), 1 / rate_hz)
+        states.append(watch.state)
+    assert set(states[: 6 * rate_hz]) == {APPLIED}
+    assert set(states[10 * rate_hz :]) == {state}
+
+
+def test_the_radio_vouches_for_a_pipe_that_is_low_at_the_start():
+    table = Table(mode="assisted")
+    assert table.run(2, pipe_pa=491e3, radio_notch=4, radio_brake=0)[-1].effort_n > 0
+
+
+def test_a_restart_during_an_application_does_not_release_a_split_pipe():
+    outputs = move(Table(pipe="split"), 491e3, 450e3, 15, lag_s=30)
+    assert Brake.RELEASE not in {o.brake for o in outputs}
+    assert outputs[-1].brake is Brake.MINIMUM
+
+
+@pytest.mark.parametrize(("to_pa", "braking"), [(488e3, False), (450e3, True)])
+def test_a_dip_that_presses_no_shoe_is_no_braking_to_the_law_but_still_bars_traction(
+    to_pa, braking
+):
+    table = Table().under_way()
+    move(table, 491e3, to_pa, 3, lag_s=30)
+    assert table.seen.braking
+    assert move(table, 491e3, to_pa, 10, lag_s=30)[-1].effort_n == 0
+    assert table.seen.braking is braking

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from controller import State
+from plant_model.kernel.sensors import FIX_GAP_S
 from tests.controller.driving import drive, raised
 
 AT_S = 12
@@ -142,7 +143,12 @@ def test_a_sensor_with_no_noise_is_found_by_the_others(kind, target, event):
     assert event in raised(drive(fault(kind, target), duration_s=30, **NO_NOISE, **TAUT))
 
 
-def test_a_lost_fix_is_reported_after_25_seconds():
+def test_two_ordinary_gaps_in_a_row_are_no_lost_fix():
+    gaps = fault("position-lost", at_s=2, until_s=2 + 2 * FIX_GAP_S)
+    assert not raised(drive(gaps, duration_s=55, **{"sensors.position_gap_share": 0}))
+
+
+def test_a_lost_fix_is_reported_after_50_seconds():
     assert raised(drive(fault("position-lost", at_s=2), duration_s=55)) == {
         "position-lost": pytest.approx(51, abs=0.5)
     }

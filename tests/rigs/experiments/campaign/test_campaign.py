@@ -74,6 +74,23 @@ def test_a_slice_with_every_kind_keeps_the_rules():
     assert (ran.code, len(ran.json["runs"])) == (0, len(CROSSED))
 
 
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("manoeuvre", "kinds"),
+    [
+        ("cresting", ["gauge-drift", "helper-derated", "low-adhesion", "controller-restart"]),
+        ("starting", ["brakes-stuck"]),
+    ],
+)
+def test_a_fault_does_not_add_to_a_run_in(manoeuvre, kinds):
+    """These come nearest to rule 6's limit on the peak force."""
+    flags = [flag for kind in kinds for flag in ("--kind", kind)]
+    flags += ["--manoeuvre", manoeuvre, "--first-seed", 3, "--seeds", 3, "--workers", 1]
+    runs = drawbar("campaign", *flags, "--json").json["runs"]
+    assert [run["repeat"] for run in runs if not run["passed"]] == []
+    assert len(runs) == 3 * len(kinds)
+
+
 @pytest.mark.parametrize(("seed", "seconds"), [(82, 740), (136, 140), (226, 130), (451, 720)])
 def test_wheels_that_creep_on_wet_rail_are_not_taken_for_stuck_brakes_or_a_wrong_map(seed, seconds):
     (wet,) = trips(range(seed, seed + 1), ["expect.rules=false", f"duration_s={seconds}"])
