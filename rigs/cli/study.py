@@ -339,6 +339,7 @@ def tune(
     parameters: Names = (),
     generations: Annotated[int, bounded(gte=1, lte=10_000)] = 15,
     population: Annotated[int | None, bounded(gte=4, lte=1000)] = None,
+    sample: Annotated[int | None, bounded(gte=1, lte=10_000)] = None,
     step: Annotated[float, bounded(gt=0, lte=0.5)] = 0.2,
     weights: Names = (),
     confirm: Annotated[int | None, bounded(gte=0, lte=10_000)] = None,
@@ -356,6 +357,7 @@ def tune(
         parameters: Search only these; by default all. --set gives the search another start.
         generations: How many rounds the search makes.
         population: How many candidates each round tries; by default 6 to 12.
+        sample: Run each round on only this many of the trips, taking them in turn.
         step: How far the first candidates stray, as a share of each parameter's range.
         weights: Of the score's terms, as TERM=WEIGHT: peak, worst, fatigue, energy, time,
             opposition, failed.
@@ -367,7 +369,7 @@ def tune(
         raise InputError("tune takes scenarios or --fleet, not both")
     seeds = range(first_seed, first_seed + (fleet or 24))
     trips = trips_for(scenarios, seeds, given_values(options.overrides, law), control, confirm)
-    search = Search(parameters, generations, population, step, parse_weights(weights))
+    search = Search(parameters, generations, population, step, parse_weights(weights), sample)
     subject = " and ".join(dict.fromkeys(s.name for s, _ in trips[0])) if scenarios else "fleet"
     return _conduct("tune", subject, options, lambda runner: study_tune(runner, *trips, search))
 

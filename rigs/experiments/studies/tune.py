@@ -4,6 +4,7 @@ import logging
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from itertools import cycle, islice
 from statistics import fmean
 
 import numpy as np
@@ -26,6 +27,7 @@ log = logging.getLogger(__name__)
 
 Trips = list[tuple[Scenario, Setup]]
 Candidate = dict[str, float]
+Tried = list[tuple[Candidate, Row]]
 
 # A hundredth more of energy or of time must buy several hundredths of peak force.
 WEIGHTS = {
@@ -45,13 +47,14 @@ QUESTION = "Which parameters give the law the least forces against radio control
 
 @dataclass(frozen=True)
 class Search:
-    """With no `names` every parameter is searched."""
+    """With no `names` every parameter is searched, and with no `sample` on every scenario."""
 
     names: Sequence[str]
     generations: int
     population: int | None
     step: float
     weights: Mapping[str, float]
+    sample: int | None = None
 
 
 def parse_weights(texts: Sequence[str]) -> dict[str, float]:
@@ -97,50 +100,70 @@ def study_tune(runner: Runner, searched: Trips, unseen: Trips, search: Search) -
         load_law(setup.law, setup.parameters)
     declared = _declared(setup.law, search.names)
     start = {name: setup.parameters.get(name, each.default) for name, each in declared.items()}
+    rounds = _rounds(searched, search)
+    population = search.population or max(6, 4 + int(3 * math.log(len(start))))
+    quick = [(population, trip) for trips in rounds for trip, _ in trips]
+    quick += [(3, trip) for trip, _ in searched]
+    full = [(3, trip) for trip, _ in unseen]
+    quick_runs, full_runs = (sum(count for count, _ in each) for each in (quick, full))
+    share = (QUICK_COST * quick_runs + full_runs) / (quick_runs + full_runs)
+    runner.announce(*quick, *full, repeats=share)
+
+    tried: Tried = []
+
+    def scores(generation: int, trips: Trips, candidates: list[Candidate], doing: str) -> Tried:
+        found = _run(runner, trips, candidates, QUICK, doing)
+        for each, terms in zip(candidates, map(_terms, found), strict=True):
+            score = _score(terms, search.weights)
+            tried.append((each, {"generation": generation, "score": score, **terms}))
+        return tried[-len(candidates) :]
+
+    finalists = scores(0, searched, [start], "The start")
     # Each parameter runs from 0 to 1. The seed is fixed, so a resumed search asks the same again.
     optimiser = CMA(
         np.array([_to_share(declared[name], value) for name, value in start.items()]),
         search.step,
         bounds=np.array([[0.0, 1.0]] * len(start)),
         seed=0,
-        population_size=search.population or max(6, 4 + int(3 * math.log(len(start)))),
+        population_size=population,
     )
-    candidates = search.generations * optimiser.population_size + 3
-    cost = [(candidates, trip) for trip, _ in searched]
-    runs = sum(count for count, _ in cost) + 3 * len(unseen)
-    repeats = (QUICK_COST * (runs - 3 * len(unseen)) + 3 * len(unseen)) / runs
-    runner.announce(*cost, *((3, trip) for trip, _ in unseen), repeats=repeats)
-
-    tried: list[tuple[Candidate, Row]] = []
-
-    def scores(generation: int, candidates: list[Candidate], doing: str) -> list[float]:
-        for each, samples in zip(
-            candidates, _run(runner, searched, candidates, QUICK, doing), strict=True
-        ):
-            terms = _terms(samples)
-            score = sum(search.weights[term] * value for term, value in terms.items())
-            tried.append((each, {"generation": generation, "score": score, **terms}))
-        return [row["score"] for _, row in tried[-len(candidates) :]]
-
-    scores(0, [start], "The start")
-    for generation in range(1, search.generations + 1):
-        points = [optimiser.ask() for _ in range(optimiser.population_size)]
+    centres = []
+    for generation, trips in enumerate(rounds, 1):
+        points = [optimiser.ask() for _ in range(population)]
         doing = f"Generation {generation} of {search.generations}"
-        found = scores(generation, [_candidate(declared, point) for point in points], doing)
-        optimiser.tell(list(zip(points, found, strict=True)))
-        best, row = min(tried, key=lambda entry: entry[1]["score"])
+        found = scores(generation, trips, [_candidate(declared, each) for each in points], doing)
+        optimiser.tell([(x, row["score"]) for x, (_, row) in zip(points, found, strict=True)])
+        centres.append(optimiser.mean.copy())
+        if len(trips) == len(searched):
+            finalists += found
+        best, row = _least(found)
         values = ", ".join(f"{name} = {value:g}" for name, value in best.items())
-        log.info(f"{doing}: the best score is {row['score']:.4f}, with {values}")
+        log.info(f"{doing}: its best score is {row['score']:.4f}, with {values}")
     # The centre of the search owes less to the luck of single trips than any one candidate.
-    scores(search.generations, [_candidate(declared, optimiser.mean)], "The centre")
-    best, _ = min(tried, key=lambda entry: entry[1]["score"])
+    # Samples push it about, so then its later places are averaged.
+    sampled = len(rounds[0]) < len(searched)
+    centre = np.mean(centres[len(centres) // 2 if sampled else -1 :], axis=0)
+    finalists += scores(search.generations, searched, [_candidate(declared, centre)], "The centre")
+    best, _ = winner = _least(finalists)
     checked = _run(runner, unseen, [start, best], "direct", "Confirming") if unseen else []
-    document = _document(declared, tried, best, checked, search.weights)
+    document = _document(declared, tried, winner, checked, search.weights)
     table = _table({**setup.parameters, **best})
     document.answers.append(f"To use them, paste this into a scenario:\n\n{table}")
     document.conditions.insert(0, _conditions(searched, unseen, setup.law))
     document.figures |= {"table": table, "runs": len(runner.journal.finished)}
     return document
+
+
+def _rounds(searched: Trips, search: Search) -> list[Trips]:
+    """The trips of each generation. A sample takes the scenarios in turn, in all their setups."""
+    setups = len({setup.name for _, setup in searched})
+    size = min((search.sample or len(searched)) * setups, len(searched))
+    turns = cycle(searched)
+    return [list(islice(turns, size)) for _ in range(search.generations)]
+
+
+def _least(tried: Tried) -> tuple[Candidate, Row]:
+    return min(tried, key=lambda entry: entry[1]["score"])
 
 
 def _require_one_law(scenarios: Sequence[Scenario], as_written: bool) -> None:
@@ -223,14 +246,18 @@ def _terms(samples: Sequence[Sample]) -> dict[str, float]:
     return {term: fmean(terms[term] for terms in each) for term in WEIGHTS}
 
 
+def _score(terms: Mapping[str, float], weights: Mapping[str, float]) -> float:
+    return sum(weights[term] * value for term, value in terms.items())
+
+
 def _document(
     declared: Mapping[str, Parameter],
-    tried: Sequence[tuple[Candidate, Row]],
-    best: Candidate,
+    tried: Tried,
+    winner: tuple[Candidate, Row],
     checked: Sequence[Sequence[Sample]],
     weights: Mapping[str, float],
 ) -> Document:
-    (start, first), least = tried[0], min(row["score"] for _, row in tried)
+    (start, first), (best, last) = tried[0], winner
     parameters = [
         {"name": name, "start": start[name], "found": best[name], **each._asdict()}
         for name, each in declared.items()
@@ -246,7 +273,7 @@ def _document(
     ]
     document = Document(
         QUESTION,
-        [f"In the search, the score went from {first['score']:.4f} to {least:.4f}."],
+        [f"In the search, the score went from {first['score']:.4f} to {last['score']:.4f}."],
         [
             Section("candidates", "Every candidate", rows, plots=[progress], printed=False),
             Section("searched", "Parameters", parameters),
@@ -260,7 +287,7 @@ def _document(
         ],
     )
     if any(sample.ratios("time") or sample.failed for each in checked for sample in each):
-        before, after = (sum(weights[t] * v for t, v in _terms(each).items()) for each in checked)
+        before, after = (_score(_terms(each), weights) for each in checked)
         document.figures["confirms"] = after < before
         verdict = "" if after < before else " That is no gain, so keep what you had."
         document.answers.append(

@@ -78,3 +78,15 @@ def test_bad_input_is_refused_before_any_run(tmp_path, bowl, arguments, words):
 def test_a_mode_that_no_parameter_reaches_is_refused(tmp_path):
     file = short_file(tmp_path, **{"controller.mode": "fixed"})
     assert "fixed has no parameters" in refusal(tmp_path, "tune", file)
+
+
+def test_a_sample_takes_the_trips_in_turn_and_still_finds_the_best(tmp_path, bowl):
+    tune, file, *law = bowl
+    light = tmp_path / "light.toml"
+    light.write_text(f'extends = "{file}"\n[driver]\nscript = [{{ at_s = 0, notch = 1 }}]\n')
+    search = [*law, *ONLY_ENERGY, "--generations", 16, "--confirm", 0]
+    found = study(tmp_path, tune, file, light, *search, "--sample", 1)
+    assert found["parameters"]["gain"] == pytest.approx(3, abs=0.7)
+    assert found["parameters"]["lag_s"] == pytest.approx(0.5, rel=0.6)
+    # Six candidates a generation on one trip; and radio, the start and the centre on both.
+    assert found["runs"] == 16 * 6 + 3 * 2
