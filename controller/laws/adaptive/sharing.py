@@ -12,6 +12,7 @@ from controller.laws.adaptive.trims import SHOCKS_S, Trims
 USUAL_DEVIATION = 0.08
 SETTLED_M_PER_S = 5.0  # the trims and the lags fade in up to this speed
 HARD, FLAT_OUT = 0.62, 0.92  # shares of the lead's last notch, whose estimate may fall short
+LEAST_FLAT_OUT = 0.7  # of the helper's last notch, beside a lead in its own
 MOST_OF_MATCHED = 2.0
 QUICKEST_S = 0.3
 
@@ -49,13 +50,14 @@ class Sharing:
     def _flat_out_n(
         self, state: StateEstimate, lead: LeadObserver, effort_n: float, settled: float
     ) -> float:
-        """A driver near the last notch cannot make up for a trim, so the helper goes there too."""
+        """A driver near the last notch cannot make up for a trim, and at a crawl may stall."""
         lead_n, speed = self._lead.add(lead.effort_n, state.seconds), state.speed_m_per_s
         end = 1 if lead_n > 0 else 0
         last_n = self._ahead.range_n(speed)[end]
         near = clamp((lead_n / last_n - HARD) / (FLAT_OUT - HARD), 0.0, 1.0) if last_n else 0.0
-        near *= max(self._values["flat_out"], 1 - settled)
-        return effort_n + near * (self._own.range_n(speed)[end] - effort_n)
+        least_n = max(LEAST_FLAT_OUT, 1 - settled) * self._own.range_n(speed)[end]
+        short_n = least_n - effort_n
+        return effort_n + near * short_n if short_n * least_n > 0 else effort_n
 
     def _with_the_driver_n(self, effort_n: float, matched_n: float) -> float:
         """Once the lead clearly pulls there is no braking, and vice versa."""

@@ -11,12 +11,12 @@ from controller.filters import Lag, clamp
 SHOCKS_S = 3.5  # the lag that keeps a run-in out of a trim
 # A lasting departure from the load, as a share of the lead's range, shows what the driver means.
 HOLDING, CHANGING, MEANT_S = 0.35, 0.75, 20.0
-CRAWL_M_PER_S = 4.0
+CRAWL_M_PER_S, GATHERING_M_PER_S2 = 4.0, 0.033
 TAUT_M_PER_S2 = 0.01  # a force of this, times the train's mass, has all but closed the slack
 
 
 class Trims:
-    """Holding, damping and easing give accelerations, and relief gives an effort."""
+    """Holding, damping and easing give accelerations, and the others give efforts."""
 
     def __init__(self, consist: Consist, values: Mapping[str, float]) -> None:
         self._own_share, self._ahead_share = consist.own_share, max(consist.ahead_share, 1e-3)
@@ -34,8 +34,9 @@ class Trims:
         soon_n = self._rear_force_n(state, SOON, lead.total_n + coming_n / self._ahead_share)
         wanted = self._holding(state, lead) + self._damping(state, lead)
         wanted += self._easing(state, rear_n, soon_n)
-        relief_n = self._relief_n(state, lead, rear_n) if state.has_preview else 0.0
-        return wanted * self._own_share * state.train_kg + relief_n
+        relief_n = self._values["crest_share"] * state.crest_tension_n
+        relief_n += self._balancing_n(state, lead, rear_n)
+        return wanted * self._own_share * state.train_kg + relief_n * state.has_preview
 
     def _rear_force_n(self, state: StateEstimate, when: int, total_n: float) -> float:
         """The rear coupler's force in a rigid train whose locomotives all work equally hard."""
@@ -52,15 +53,15 @@ class Trims:
         """
         (first, second), seconds = self._accelerations, state.seconds
         drift = second.add(first.add(state.acceleration, seconds), seconds)
-        band = self._values["holding_band_m_per_s2"]
         departure = self._departure.add(lead.departure, seconds)
         # A driver who is still gathering speed from a start has none to hold yet.
-        self._gathering = state.speed_m_per_s < CRAWL_M_PER_S or (self._gathering and drift > band)
+        self._gathering &= drift > GATHERING_M_PER_S2
+        self._gathering |= state.speed_m_per_s < CRAWL_M_PER_S
         if self._gathering and drift > 0:
             return 0.0
         meant = clamp((abs(departure) - HOLDING) / (CHANGING - HOLDING), 0.0, 1.0)
         trust = 1 - meant if departure * drift > 0 else 1.0
-        return -self._values["speed_holding"] * trust * clamp(drift, -band, band)
+        return -self._values["speed_holding"] * trust * drift
 
     def _damping(self, state: StateEstimate, lead: LeadObserver) -> float:
         """Move with the front part before its slack closes."""
@@ -72,7 +73,7 @@ class Trims:
         turn = tanh(soon_n / taut_n) - tanh(rear_n / taut_n)
         return self._values["slack_easing_m_per_s2"] * turn
 
-    def _relief_n(self, state: StateEstimate, lead: LeadObserver, rear_n: float) -> float:
+    def _balancing_n(self, state: StateEstimate, lead: LeadObserver, rear_n: float) -> float:
         """Every force in the front part falls by the effort that the driver hands over to us."""
         lead_n, last_n = lead.effort_n, state.rigid_front_n(lead.effort_n, lead.total_n)
         forces_n = lead_n * self._head_share, (lead_n + last_n) / 2 + state.crest_tension_n, last_n
@@ -80,5 +81,5 @@ class Trims:
         # Nothing is gained below the rear part's force, or where one end would only load the other.
         floor_n = max(abs(rear_n), (draft_n + buff_n) / 2)
         excess_n = max(draft_n - floor_n, 0.0) - max(buff_n - floor_n, 0.0)
-        balancing_n = self._values["balance"] * self._excess.add(excess_n, state.seconds)
-        return balancing_n + self._values["crest_share"] * state.crest_tension_n
+        # Without the radio, this would only magnify the errors in the lead's estimate.
+        return self._values["balance"] * self._excess.add(excess_n * lead.has_radio, state.seconds)
