@@ -42,9 +42,13 @@ class StateEstimate:
         """Return the whole train's load `NOW` or `SOON`."""
         return self.front_loads_n[when] + self.own_load_n + self.rear_loads_n[when]
 
+    def rigid_acceleration(self, when: int, total_n: float) -> float:
+        """Return a rigid train's acceleration under the effort of all units."""
+        return (total_n - self.load_n(when)) / self.train_kg
+
     def rigid_front_n(self, lead_n: float, total_n: float) -> float:
         """Return the front force of a rigid train, from the effort ahead and that of all units."""
-        acceleration = (total_n - self.load_n(NOW)) / self.train_kg
+        acceleration = self.rigid_acceleration(NOW, total_n)
         return lead_n - self.front_loads_n[NOW] - self.front_kg * acceleration
 
     @property

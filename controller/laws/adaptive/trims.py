@@ -42,7 +42,7 @@ class Trims:
         """The rear coupler's force in a rigid train whose locomotives all work equally hard."""
         if not self._has_rear:
             return 0.0
-        acceleration = (total_n - state.load_n(when)) / state.train_kg
+        acceleration = state.rigid_acceleration(when, total_n)
         needed_n = state.rear_loads_n[when] + state.rear_kg * acceleration
         return needed_n - self._behind_share * total_n
 
