@@ -12,7 +12,7 @@ from controller.laws.adaptive.trims import SHOCKS_S, Trims
 USUAL_DEVIATION = 0.08
 SETTLED_M_PER_S = 5.0  # the trims and the lags fade in up to this speed
 HARD, FLAT_OUT = 0.62, 0.92  # shares of the lead's last notch, whose estimate may fall short
-LEAST_FLAT_OUT = 0.7  # of the helper's last notch, beside a lead in its own
+LEAST_FLAT_OUT = 0.8  # of the helper's last notch, beside a lead in its own
 MOST_OF_MATCHED = 2.0
 QUICKEST_S = 0.3
 
