@@ -33,7 +33,7 @@ PARAMETERS: dict[str, Parameter] = {
         "With the radio, the share that it takes of the front part's force beyond the rear part's"),
     "margin": Parameter(0.17, 0.0, 0.6, "",
         "The most that it gives beside an idle lead, as a share of its largest pull"),
-    "build_up_s": Parameter(13.0, 0.0, 30.0, "s",
+    "build_up_s": Parameter(12.0, 0.0, 30.0, "s",
         "The lag with which its effort grows, at the usual uncertainty"),
     "back_off_s": Parameter(0.78, 0.0, 4.0, "s",
         "The lag with which its effort falls"),

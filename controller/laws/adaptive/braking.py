@@ -8,7 +8,7 @@ from controller.filters import Lag
 MOST_TENSION = 0.8  # to which the helper's own braking may raise the front force
 BRAKE_GIVEN_UP, AIR_TAKES_OVER_S = 0.6, 8.0  # the share of the dynamic brake, and the lag
 BLOW, BLOW_LASTS_S, DRAWN_S = 0.05, 4.0, 6.0
-POOR_GRIP, LET_GO_S = 0.45, 3.0  # a share of the dynamic brake, and the lag
+POOR_GRIP, LET_GO_S = 0.45, 2.0  # a share of the dynamic brake, and the lag
 
 
 class BrakeLimit:
