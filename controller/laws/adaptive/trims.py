@@ -11,6 +11,7 @@ from controller.filters import Lag, clamp
 SHOCKS_S = 3.5  # the lag that keeps a run-in out of a trim
 # A lasting departure from the load, as a share of the lead's range, shows what the driver means.
 HOLDING, CHANGING, MEANT_S = 0.35, 0.75, 20.0
+MOST_DRIFT = 0.1  # m/s²; beyond this a light train's helper would give nothing at all
 CRAWL_M_PER_S, GATHERING_M_PER_S2 = 4.0, 0.033
 TAUT_M_PER_S2 = 0.01  # a force of this, times the train's mass, has all but closed the slack
 
@@ -61,7 +62,7 @@ class Trims:
             return 0.0
         meant = clamp((abs(departure) - HOLDING) / (CHANGING - HOLDING), 0.0, 1.0)
         trust = 1 - meant if departure * drift > 0 else 1.0
-        return -self._values["speed_holding"] * trust * drift
+        return -self._values["speed_holding"] * trust * clamp(drift, -MOST_DRIFT, MOST_DRIFT)
 
     def _damping(self, state: StateEstimate, lead: LeadObserver) -> float:
         """Move with the front part before its slack closes."""
