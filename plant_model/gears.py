@@ -12,6 +12,7 @@ from plant_model.stock import Gear
 
 TILT_N = 1e-6  # makes a flat stretch of a curve invertible
 LEAST_LOSS = 0.05  # of the energy taken in; a gear that absorbs less counts as lossless
+LEAST_DAMPING_S = 5e-4  # the structure's damping over its stiffness
 SAME_TRAVEL_M = 1e-9
 
 
@@ -70,7 +71,10 @@ def _stiffest_n_per_m(gear: Gear) -> float:
 
 def _is_lossless(gear: Gear) -> bool:
     _, loading, unloading = _curves(gear)
-    return bool(loading.sum() * (1 - LEAST_LOSS) < unloading.sum()) and not gear.viscous_n_s_per_m
+    elastic = bool(loading.sum() * (1 - LEAST_LOSS) < unloading.sum())
+    # Below its preload a gear does not move, and only the structure's damping absorbs anything.
+    undamped = gear.damping_n_s_per_m < LEAST_DAMPING_S * gear.structure_n_per_m
+    return (elastic or (gear.preload_n > 0 and undamped)) and not gear.viscous_n_s_per_m
 
 
 def _pieces(gear: Gear) -> list[tuple[float, ...]]:

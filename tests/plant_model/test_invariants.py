@@ -76,6 +76,16 @@ def test_gears_that_absorb_nothing_do_not_gain_energy_over_many_impacts():
     assert max(energies) <= (1 + ENERGY_ERROR) * np.square(speeds).sum()
 
 
+@pytest.mark.parametrize("damping", [0.0, 1e4, 1e5])
+def test_vehicles_that_ring_below_a_preload_do_not_gain_energy(damping):
+    held = gear(2e6, 1e6, slack_m=0.0, preload_n=1e5, damping_n_s_per_m=damping)
+    ringing = wagon(mass_kg=45e3, gear=replace(held, structure_n_per_m=300e6))
+    speeds = (-0.005, 0.005)
+    plant = plant_of([ringing] * 2, speeds_m_per_s=speeds)
+    energies = [np.square(run(plant, 0.015).speeds_m_per_s).sum() for _ in range(200)]
+    assert max(energies) <= (1 + ENERGY_ERROR) * np.square(speeds).sum()
+
+
 @given(jostled())
 def test_no_force_arises_inside_the_slack(case):
     vehicles, speeds = case
