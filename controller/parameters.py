@@ -17,7 +17,7 @@ class Parameter(NamedTuple):
 
 # fmt: off
 PARAMETERS: dict[str, Parameter] = {
-    "slack_noise_m_per_s": Parameter(0.08, 0.03, 0.3, "m/s",
+    "slack_noise_m_per_s": Parameter(0.08, 0.02, 0.3, "m/s",
         "How far, over a second, slack takes the helper's speed from that of 50 vehicles ahead"),
     "look_ahead_s": Parameter(10.0, 0.0, 25.0, "s",
         "How early the helper meets a change of load"),
@@ -31,15 +31,29 @@ PARAMETERS: dict[str, Parameter] = {
         "The share that it takes of the tension from a crest or sag under the front part"),
     "balance": Parameter(1.0, 0.0, 1.5, "",
         "With the radio, the share that it takes of the front part's force beyond the rear part's"),
-    "margin": Parameter(0.17, 0.0, 0.6, "",
+    "margin": Parameter(0.17, 0.0, 1.0, "",
         "The most that it gives beside an idle lead, as a share of its largest pull"),
     "build_up_s": Parameter(12.0, 0.0, 30.0, "s",
         "The lag with which its effort grows, at the usual uncertainty"),
-    "back_off_s": Parameter(0.78, 0.0, 4.0, "s",
+    "back_off_s": Parameter(0.78, 0.0, 12.0, "s",
         "The lag with which its effort falls"),
 }
 # fmt: on
 """The parameters of the adaptive law, which drives in the modes `autonomous` and `assisted`."""
+
+# Stored scenarios and recordings may still give these, so they are passed over and not refused.
+# For the same reason, no bound above may ever be narrowed.
+RETIRED = frozenset(
+    {
+        *("brake_caution", "flat_out", "holding_band_m_per_s2", "smoothing_s"),
+        *("speed_return_per_s", "take_first", "trust", "unseen_grade_permille"),
+    }
+)
+
+
+def in_use(given: Mapping[str, float]) -> dict[str, float]:
+    """Return the values given for the adaptive law, less those that it no longer has."""
+    return {name: value for name, value in given.items() if name not in RETIRED}
 
 
 def declared_by(law: object) -> dict[str, Parameter] | None:

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 SAMPLES = Path(__file__).parent / "samples"
-UNRELEASED = 2  # raise it after a release, before pinning anything new
+UNRELEASED = 3  # raise it after a release, before pinning anything new
 
 
 def pinned(name):

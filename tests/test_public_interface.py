@@ -12,7 +12,8 @@ from functools import cached_property
 
 import cantools
 
-from controller import EVENT_CODES
+from controller import EVENT_CODES, PARAMETERS
+from controller.parameters import RETIRED
 from firmware_bridge import dbc_text
 from rigs.cli.fixture import FixtureRig
 from rigs.cli.main import COMMANDS, build_app
@@ -89,6 +90,7 @@ def offered():
         *(line for line in python_names() if not INTERNAL.match(line)),
         *(line for name in COMMANDS for line in flags(build_app(name)[name], f"drawbar {name}")),
         *frames(),
+        *(f"parameter {name}" for name in (*PARAMETERS, *RETIRED)),
         *(f"summary {key}" for key in summary),
         *(f"summary events.{key}" for key in summary["events"][0]),
         *(f"summary timing.{key}" for key in Pacer(1).timing()),

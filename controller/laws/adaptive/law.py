@@ -7,7 +7,7 @@ from controller.laws.adaptive.phases import RUNNING_M_PER_S, Phases
 from controller.laws.adaptive.sharing import Sharing
 from controller.laws.base import BuiltInLaw
 from controller.modes import MODES
-from controller.parameters import PARAMETERS, with_defaults
+from controller.parameters import PARAMETERS, in_use, with_defaults
 from controller.settings import Memory, Settings
 from controller.signals import Event, Request, Sensed
 
@@ -16,7 +16,7 @@ class AdaptiveLaw(BuiltInLaw):
     """Decides twice a second, and ramps its request between the decisions."""
 
     def __init__(self, settings: Settings, memory: Memory | None) -> None:
-        values = with_defaults(PARAMETERS, settings.parameters)
+        values = with_defaults(PARAMETERS, in_use(settings.parameters))
         self._uses_radio = MODES[settings.mode].uses_radio
         self._train = TrainEstimator(settings, memory, values["look_ahead_s"])
         self._lead = LeadObserver(self._train.consist, settings.start_grade is not None, values)

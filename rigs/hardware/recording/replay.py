@@ -5,10 +5,10 @@ from importlib import metadata
 from pathlib import Path
 from typing import Any
 
-from controller import Controller, Outputs
+from controller import Controller, Outputs, Settings
 from firmware_bridge.contract import fields
 from rigs.errors import InputError
-from rigs.hardware.recording.layout import Header
+from rigs.hardware.recording.layout import Header, Start
 from rigs.hardware.recording.reader import RecordingFile
 from rigs.hardware.user_code import LawClass
 
@@ -62,7 +62,7 @@ def _controller_for(
         raise InputError.at(path, None, cause)
     if start := header.start:
         # Made afresh, so that a change to what the controller works out at the start shows too.
-        return Controller(settings, memory=start.memory, law=law, restarted=start.restarted)
+        return _fresh(path, settings, law, start)
     if header.state is None:
         raise InputError.at(path, "header", "the user's law could not store its state")
     try:
@@ -72,7 +72,14 @@ def _controller_for(
             f"{path}: the stored state, which may be another release's ({error}). "
             "The controller starts as after a restart, so its outputs may differ"
         )
-        return Controller(settings, law=law, restarted=True)
+        return _fresh(path, settings, law, Start(memory=None, restarted=True))
+
+
+def _fresh(path: Path, settings: Settings, law: LawClass | None, start: Start) -> Controller:
+    try:
+        return Controller(settings, memory=start.memory, law=law, restarted=start.restarted)
+    except ValueError as error:
+        raise InputError.at(path, "header", str(error)) from None
 
 
 def _replay_file(file: RecordingFile, controller: Controller, outcome: Replay, exact: bool) -> int:

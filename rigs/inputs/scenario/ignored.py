@@ -7,6 +7,7 @@ from collections.abc import Iterator
 
 from pydantic import BaseModel
 
+from controller.parameters import RETIRED
 from firmware_bridge.faults import FRAME_FAULTS
 from rigs.inputs.scenario.faults import Fault
 from rigs.inputs.scenario.tables import Tables
@@ -24,6 +25,9 @@ def ignored_keys(scenario: Tables) -> Iterator[str]:
             changed = getattr(given, key) != field.get_default(call_default_factory=True)
             if changed and (keys is None or key in keys):
                 yield f"{table}.{key} has no effect, since {why}."
+    if not scenario.controller.law:
+        for name in sorted(RETIRED & scenario.controller.parameters.keys()):
+            yield f"controller.parameters.{name} has no effect, since the law no longer has it."
     scripted = scenario.controller.scripted and scenario.helper_units()
     if not scripted and any(line.unit == "helper" for line in scenario.driver.script):
         yield "The script's lines for a helper have no effect, since no helper is scripted."

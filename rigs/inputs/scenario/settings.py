@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Field, field_validator, model_validator
 
 from controller import modes
-from controller.parameters import PARAMETERS, complaint
+from controller.parameters import PARAMETERS, complaint, in_use
 from rigs.inputs.files.track import MAX_ROUTE_M, Distance, Limit
 from rigs.inputs.files.validation import BadValueError, Flag, Keys, Number, Whole, shown
 from rigs.inputs.scenario.stock import Speed
@@ -172,7 +172,7 @@ class ControllerSetup(Keys):
     @model_validator(mode="after")
     def _parameters_are_the_laws(self) -> Self:
         """Those of a user's law are checked when it is loaded, since that runs its code."""
-        for name, value in self.parameters.items():
+        for name, value in in_use(self.parameters).items():
             if not self.law and (cause := complaint(PARAMETERS, name, value)):
                 raise BadValueError(cause, "parameters", name)
         return self

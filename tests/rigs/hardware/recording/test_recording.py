@@ -277,3 +277,24 @@ def test_the_stored_sample_of_a_run_still_opens(tmp_path):
     assert drawbar("replay", sample, "--json").json["helpers"][0]["ticks"] == 50
     assert "recorded by drawbar 0.1.0, whose law may differ" in drawbar("replay", sample).out
     assert drawbar("run", sample / "scenario.toml", "--no-record").code == 0
+
+
+def test_a_run_with_parameters_that_the_law_no_longer_has_opens_and_says_so(tmp_path):
+    sample = shutil.copytree(SAMPLE.with_name("run-0.2"), tmp_path / "sample")
+    assert drawbar("replay", sample, "--json").json["helpers"][0]["ticks"] == 100
+    assert "recorded by drawbar 0.2.0, whose law may differ" in drawbar("replay", sample).out
+    assert drawbar("report", sample).code == 0
+    again = drawbar("run", sample / "scenario.toml", "--no-record", "--json")
+    unused = [e["detail"] for e in again.json["events"] if e["name"] == "input-unused"]
+    assert (again.code, len(unused)) == (0, 8)
+    assert "parameters.brake_caution has no effect, since the law no longer has it" in unused[0]
+
+
+def test_a_recording_whose_parameters_the_law_refuses_is_bad_input(tmp_path):
+    sample = shutil.copytree(SAMPLE.with_name("run-0.2"), tmp_path / "sample")
+    file = find_recordings(sample)[1][0]
+    text = gzip.decompress(file.read_bytes()).replace(b'"take_first"', b'"take_all"')
+    file.write_bytes(gzip.compress(text))
+    ran = drawbar("replay", sample)
+    assert ran.code == 2
+    assert f"{file.name}: header: parameter take_all: the law has no such parameter" in ran.err
