@@ -31,6 +31,8 @@ PARAMETERS: dict[str, Parameter] = {
         "The share that it takes of the tension from a crest or sag under the front part"),
     "balance": Parameter(1.0, 0.0, 1.5, "",
         "With the radio, the share that it takes of the front part's force beyond the rear part's"),
+    "take_first": Parameter(0.25, 0.0, 1.0, "",
+        "With the radio, the extra share that it takes of the driver's recent change of effort"),
     "margin": Parameter(0.17, 0.0, 1.0, "",
         "The most that it gives beside an idle lead, as a share of its largest pull"),
     "build_up_s": Parameter(12.0, 0.0, 30.0, "s",
@@ -46,7 +48,7 @@ PARAMETERS: dict[str, Parameter] = {
 RETIRED = frozenset(
     {
         *("brake_caution", "flat_out", "holding_band_m_per_s2", "smoothing_s"),
-        *("speed_return_per_s", "take_first", "trust", "unseen_grade_permille"),
+        *("speed_return_per_s", "trust", "unseen_grade_permille"),
     }
 )
 

@@ -41,7 +41,7 @@ class Sharing:
         matched_n = own.matching(ahead, lead.effort_n, speed)
         soon_n = lead.share_n(state.load_n(SOON), speed)
         coming_n = own.matching(ahead, soon_n, speed) - own.matching(ahead, lead.expected_n, speed)
-        trim_n = self._trims.effort_n(state, lead, soon_n - lead.expected_n)
+        trim_n = self._trims.effort_n(state, lead, matched_n, soon_n - lead.expected_n)
         effort_n = matched_n + coming_n + trim_n * settled * (1 - state.air)
         effort_n = self._flat_out_n(state, lead, effort_n, settled)
         effort_n = clamp(self._with_the_driver_n(effort_n, matched_n), least_n, most_n)

@@ -286,7 +286,7 @@ def test_a_run_with_parameters_that_the_law_no_longer_has_opens_and_says_so(tmp_
     assert drawbar("report", sample).code == 0
     again = drawbar("run", sample / "scenario.toml", "--no-record", "--json")
     unused = [e["detail"] for e in again.json["events"] if e["name"] == "input-unused"]
-    assert (again.code, len(unused)) == (0, 8)
+    assert (again.code, len(unused)) == (0, 7)
     assert "parameters.brake_caution has no effect, since the law no longer has it" in unused[0]
 
 
