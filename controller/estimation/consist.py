@@ -12,6 +12,7 @@ from controller.traction import NOTCHES
 # for each axle a constant and a term in the square of the speed.
 WAGON_RESISTANCE, LOCOMOTIVE_RESISTANCE = 0.0007, 0.0026
 AXLE_N, AXLE_N_S2_PER_M2 = 45.0, 0.48
+LEAST_REAR_SHARE = 0.15  # of the front part's axles
 
 _SPEEDS = np.arange(0.0, 50.0, 0.5)
 
@@ -91,6 +92,8 @@ class Consist:
         # The share of the pull ahead that the lead gives itself; the rest is other helpers'.
         leads = Part([vehicle for vehicle in manifest.ahead if vehicle.role == "lead"])
         self.head_share = leads.largest_pull_n / max(self.ahead.largest_pull_n, 1.0)
+        # Enough wagons are behind to show what the air brake and the grade do to those ahead.
+        self.rear_is_sample = self.behind.axles > LEAST_REAR_SHARE * self.ahead.axles
         self.first_behind = self.ahead.count + self.own.count
         self.masses_kg = np.array([vehicle.mass_kg for vehicle in vehicles], dtype=float)
         self.lengths_m = np.array([vehicle.length_m for vehicle in vehicles], dtype=float)

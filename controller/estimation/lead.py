@@ -27,7 +27,6 @@ UNSEEN_GRADE = 0.003  # by how much the mean grade ahead may differ from the gue
 COMPLIANCE_M_PER_N = 2.8e-7  # of one connection; found by search, and softer than a stiff gear
 TYPICAL_VEHICLES = 50
 CRAWLING_M_PER_S = 5.0
-LEAST_REAR_SHARE = 0.15  # of the front's axles, for the rear part to stand for the front one
 
 
 class LeadObserver:
@@ -40,7 +39,7 @@ class LeadObserver:
 
     def __init__(self, consist: Consist, knows_start: bool, values: Mapping[str, float]) -> None:
         self._ahead, self._own, self._share = consist.ahead, consist.own, consist.ahead_share
-        self._has_rear = consist.behind.axles > LEAST_REAR_SHARE * consist.ahead.axles
+        self._rear_is_sample = consist.rear_is_sample
         self._pull_n = max(consist.ahead.largest_pull_n, 1.0)
         self._speed_noise = values["slack_noise_m_per_s"] * consist.ahead.count / TYPICAL_VEHICLES
         # Force falls evenly along the part, so its centre moves by a third of its whole stretch.
@@ -115,7 +114,7 @@ class LeadObserver:
     def _resisting_n(self, state: StateEstimate) -> float:
         """What holds the front part back. The rear part shows what the air brake adds."""
         resisting_n = state.front_n + state.front_loads_n[NOW]
-        if not self._has_rear:
+        if not self._rear_is_sample:
             return resisting_n
         if state.braking:  # but not once it releases, since the front part lets go first
             resisting_n += max(state.rear_surplus_n, 0.0) * state.front_kg / state.rear_kg

@@ -17,6 +17,8 @@ class BrakeLimit:
     def __init__(self, consist: Consist) -> None:
         self._own, self._pull_n = consist.own, consist.own.largest_pull_n
         self._air, self._front = Lag(AIR_TAKES_OVER_S, 0.0), Lag(DRAWN_S, 0.0)
+        # At the tail the air's braking passes for the lead's, so none of it is worth matching.
+        self._given_up = BRAKE_GIVEN_UP if consist.rear_is_sample else 1.0
         self._since_blow_s = BLOW_LASTS_S
         self._slides, self._sliding = False, Lag(LET_GO_S, 0.0)
 
@@ -25,7 +27,7 @@ class BrakeLimit:
         full_n, _ = self._own.range_n(state.speed_m_per_s)
         air = self._air.add(0.0 if building else state.air, state.seconds)
         # The head releases first. Braking further back would then help to tear the train.
-        under_air_n = full_n if has_radio else full_n * (1 - BRAKE_GIVEN_UP * air)
+        under_air_n = full_n if has_radio else full_n * (1 - self._given_up * air)
         # Braking adds to the tension ahead, which brakes that drag behind may have raised.
         tension_n = state.front_n + min(state.effort_n, 0.0) - MOST_TENSION * self._pull_n
         struck_n, grip_n = self._struck_n(state, full_n), self._grip_n(state, full_n)

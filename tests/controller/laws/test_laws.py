@@ -151,6 +151,22 @@ def efforts_kn(scenario, from_s):
     return [values[time_s > from_s].mean() for time_s, values in pairs]
 
 
+def test_a_helper_at_the_tail_does_not_take_the_air_brake_for_the_leads_dynamic_brake():
+    train = [{"stock": "loco", "role": "lead"}, {"stock": "wagon", "count": 80}]
+    train += [{"stock": "loco", "role": "helper"}]
+    script = [{"at_s": 0, "notch": 0}, {"at_s": 5, "brake": "minimum"}]
+    scenario = trip(((9000, -3),), train__vehicles=train, driver__script=script, duration_s=70)
+    assert efforts_kn(scenario, 50) == pytest.approx([0, 0], abs=10)
+
+
+def test_a_running_release_does_not_part_an_ore_train_with_its_helper_at_the_tail():
+    values = {"controller.rate_hz": 10, "duration_s": 200}
+    signals = run_scenario(load_scenario("fleet/1080", values)).signals
+    assert signals["lead_brake"].values.max() == 1
+    assert signals["lead_brake"].values[-1] == 0
+    assert signals["largest_draft_kn"].values.max() < 2200
+
+
 @pytest.mark.parametrize("mode", ["autonomous", "assisted"])
 @pytest.mark.parametrize(("notch", "grade"), [(8, 0), (8, 9), (-8, 0), (-8, -9)])
 def test_a_lead_in_its_last_notch_is_not_left_to_work_alone(mode, notch, grade):
@@ -174,6 +190,23 @@ def test_a_helper_takes_work_from_a_lead_that_has_more_than_its_share_of_the_pow
         return largest_kn[time_s > 100].mean()
 
     assert draft_kn(controller__mode="assisted") < 0.92 * draft_kn(controller__mode="radio")
+
+
+@pytest.mark.parametrize(
+    ("mode", "least_kn", "most_kn"), [("assisted", 30, 90), ("autonomous", 0, 0)]
+)
+def test_only_with_the_radio_does_the_helper_take_a_move_of_the_handle_first(
+    mode, least_kn, most_kn
+):
+    script = [{"at_s": 0, "notch": 1}, {"at_s": 30, "notch": 4}]
+    values = {"controller__mode": mode, "driver__script": script, "duration_s": 42}
+    plain_kn, first_kn = (
+        efforts_kn(trip(((9000, 2),), controller__parameters={"take_first": share}, **values), 36)[
+            0
+        ]
+        for share in (0, 0.5)
+    )
+    assert least_kn <= first_kn - plain_kn <= most_kn
 
 
 def test_with_a_map_the_helper_lifts_a_train_that_the_lead_alone_cannot():
