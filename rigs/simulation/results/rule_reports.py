@@ -71,8 +71,8 @@ def _uses_radio(fault: Fault, look: Look, scenario: Scenario) -> bool:
 
 def _frames_are_wrong(fault: Fault, look: Look, scenario: Scenario) -> bool:
     if fault.target == "Demand":
-        # The controller learns of it only through the effort, and the rig sees no more demands.
-        return silences(fault, "Demand") and abs(look.demand_n) > 4 * look.idle_n
+        # The controller learns of it only through the effort that it asks for.
+        return silences(fault, "Demand") and _last_demand_stands(look)
     if fault.target in ("Status", "Position", "Valve", "RadioBrake"):
         return False
     if fault.target == "RearPipe" and not (scenario.sensors.rear_pipe and fault.at_s > 0):
@@ -80,6 +80,12 @@ def _frames_are_wrong(fault: Fault, look: Look, scenario: Scenario) -> bool:
     if fault.target == "Radio" and not _uses_radio(fault, look, scenario):
         return False
     return fault.value is None or fault.value >= (0.2 if fault.kind == "frame-delay" else 0.05)
+
+
+def _last_demand_stands(look: Look) -> bool:
+    """The rig sees no more demands. But rule 2 ends one for traction when the brakes go on."""
+    braked = look.truth["brake_ahead"] or look.truth["brake_behind"]
+    return abs(look.demand_n) > 4 * look.idle_n and not (braked and look.demand_n > 0)
 
 
 def _is_asked_to_pull(fault: Fault, look: Look, scenario: Scenario) -> bool:

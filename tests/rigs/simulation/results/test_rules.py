@@ -94,6 +94,18 @@ def test_the_suite_fails_an_unsafe_controller(unsafe, scenario, finding, monkeyp
     assert {name for name in failed if name.startswith("rule")} <= {finding}
 
 
+@pytest.mark.parametrize(("at_s", "verdict"), [(30, "fail"), (63, "pass")])
+def test_lost_demands_must_be_named_unless_the_brakes_leave_nothing_to_ask(
+    at_s, verdict, monkeypatch
+):
+    monkeypatch.setattr("rigs.hardware.station.station.Controller", SaysNothing)
+    lost = [{"kind": "frame-repeat", "target": "Demand", "value": 1, "at_s": at_s}]
+    values = {"seed": 8, "fault": lost, "duration_s": 85}
+    result = run_scenario(load_scenario("campaign/braking", values), signals=False)
+    assert result.summary["verdict"] == verdict
+    assert {finding.name[:6] for finding in result.findings if not finding.passed} <= {"rule 6"}
+
+
 def test_rule_4_fails_a_locomotive_that_keeps_its_effort():
     sluggish = {"stock.loco.traction.fall_kn_per_s": 5}
     result = run_scenario(load_scenario("acceptance/rule-4-silence", sluggish))
