@@ -78,7 +78,10 @@ def test_it_starts_with_no_demand_ramps_down_on_sigterm_and_replays(tmp_path):
     assert drawbar("replay", tmp_path / "out").code == 0
 
 
-def test_a_terminal_that_hangs_up_twice_gets_the_whole_ramp_and_a_clean_stop(tmp_path):
+def test_a_terminal_that_hangs_up_twice_gets_the_whole_ramp_and_a_clean_stop(tmp_path, request):
+    # Under nohup, the program would inherit the order to outlive a hang-up.
+    inherited = signal.signal(signal.SIGHUP, signal.SIG_DFL)
+    request.addfinalizer(partial(signal.signal, signal.SIGHUP, inherited))
     terminal, line = os.openpty()
     with pulling(tmp_path, "--out", tmp_path / "out", stdout=line, stderr=line) as (plant, control):
         os.close(line)
