@@ -18,7 +18,9 @@ class BrakeLimit:
         self._own, self._pull_n = consist.own, consist.own.largest_pull_n
         self._air, self._front = Lag(AIR_TAKES_OVER_S, 0.0), Lag(DRAWN_S, 0.0)
         # At the tail the air's braking passes for the lead's, so none of it is worth matching.
-        self._given_up = BRAKE_GIVEN_UP if consist.rear_is_sample else 1.0
+        # Behind other helpers, though, a little brake keeps a release from whipping the tail.
+        alone_at_tail = not (consist.rear_is_sample or consist.ahead.has_helper)
+        self._given_up = 1.0 if alone_at_tail else BRAKE_GIVEN_UP
         self._since_blow_s = BLOW_LASTS_S
         self._slides, self._sliding = False, Lag(LET_GO_S, 0.0)
 
