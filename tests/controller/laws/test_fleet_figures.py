@@ -6,9 +6,9 @@ from tests.rigs.running import drawbar
 
 # Peak, fatigue, energy, time, worst peak and opposition: a little over what these trips give.
 BOUNDS = {
-    "with a map": (1.16, 2.1, 1.07, 1.035, 3.2, 0.08),
-    "no map": (1.18, 2.7, 1.06, 1.06, 3.0, 0.17),
-    "assisted": (1.01, 1.2, 1.02, 1.01, 1.2, 0.05),
+    "with a map": (1.15, 2.0, 1.06, 1.035, 3.2, 0.04),
+    "no map": (1.18, 2.7, 1.06, 1.06, 3.0, 0.09),
+    "assisted": (1.01, 1.05, 1.02, 1.01, 1.2, 0.025),
 }
 
 
