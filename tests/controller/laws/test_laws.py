@@ -200,13 +200,12 @@ def test_only_with_the_radio_does_the_helper_take_a_move_of_the_handle_first(
 ):
     script = [{"at_s": 0, "notch": 1}, {"at_s": 30, "notch": 4}]
     values = {"controller__mode": mode, "driver__script": script, "duration_s": 42}
-    plain_kn, first_kn = (
-        efforts_kn(trip(((9000, 2),), controller__parameters={"take_first": share}, **values), 36)[
-            0
-        ]
-        for share in (0, 0.5)
-    )
-    assert least_kn <= first_kn - plain_kn <= most_kn
+
+    def helper_kn(share):
+        scenario = trip(((9000, 2),), controller__parameters={"take_first": share}, **values)
+        return efforts_kn(scenario, 36)[0]
+
+    assert least_kn <= helper_kn(0.5) - helper_kn(0) <= most_kn
 
 
 def test_with_a_map_the_helper_lifts_a_train_that_the_lead_alone_cannot():
