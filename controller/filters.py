@@ -7,6 +7,8 @@ from numpy.typing import ArrayLike, NDArray
 
 Vector = NDArray[np.float64]
 
+SAME_STEP_S = 1e-6
+
 
 def clamp(value: float, low: float, high: float) -> float:
     """Return the nearest number from `low` to `high`."""
@@ -73,20 +75,25 @@ class Smoother:
 
     def __init__(self, size: int, lag_s: float) -> None:
         self._lag_s = lag_s
-        self._stages = np.zeros((3, size))
+        self._rows = np.zeros((4, size))  # the input, and each lag's output
+        self._step_s = 0.0
+        self._step = np.eye(4)
 
     def add(self, terms: Sequence[float], seconds: float) -> Vector:
         """Take the terms' means over the last `seconds`, and return them smoothed."""
-        share = seconds / (self._lag_s + seconds)
-        signal = np.array(terms)
-        for stage in self._stages:
-            stage += share * (signal - stage)
-            signal = stage
-        return signal
+        if abs(seconds - self._step_s) > SAME_STEP_S:
+            self._step_s, self._step = seconds, np.eye(4)
+            share = seconds / (self._lag_s + seconds)
+            for lag in (1, 2, 3):
+                self._step[lag] += share * (self._step[lag - 1] - self._step[lag])
+        self._rows[0] = terms
+        self._rows = self._step.dot(self._rows)
+        smoothed: Vector = self._rows[3]
+        return smoothed
 
     def reset(self) -> None:
         """Forget the past. A linear balance that holds for the terms still holds for the output."""
-        self._stages.fill(0.0)
+        self._rows.fill(0.0)
 
 
 class KalmanFilter:

@@ -24,6 +24,8 @@ COUNTER_HZ_SHIFT = 56 - BODY_SHIFT
 # Adding this and taking it away rounds as round() does, in a third of the time.
 _ROUNDER = 1.5 * 2**52
 _Place = tuple[str, int, int, int, int, int, int, float]
+_new = tuple.__new__  # makes a named tuple in half the time of its own constructor
+_from_bytes = int.from_bytes
 
 
 class Received(NamedTuple):
@@ -43,7 +45,7 @@ class _Outgoing:
 
     def __init__(self, layout: Layout, counter_hz: int) -> None:
         self._frame_id, self._data_id = layout.frame_id, layout.data_id
-        self._counter_hz = counter_hz
+        self._counter_hz, self._clock_bits = counter_hz, counter_hz << COUNTER_HZ_SHIFT
         self.blank = sum(f.not_available << f.shift - BODY_SHIFT for f in layout.fields)
         self.last_tick: int | None = None
         self._announced_tick = 0
@@ -54,8 +56,10 @@ class _Outgoing:
             self._announced_tick = tick + STARTING_COUNTS
         elif tick <= last:
             tick = last + 1  # jitter put two ticks into one count
-        counters = self.count(tick) << COUNTER_HZ_SHIFT | tick % COUNTS
-        body = (payload | counters).to_bytes(BODY_BYTES, "little")
+        self.last_tick = tick
+        if tick >= self._announced_tick:
+            payload |= self._clock_bits
+        body = (payload | tick % COUNTS).to_bytes(BODY_BYTES, "little")
         return self._frame_id, crc(body, self._data_id) + body
 
     def count(self, tick: int) -> int:
@@ -116,6 +120,35 @@ class Encoder:
         return self._messages[layout].count(tick)
 
 
+class _Incoming:
+    """One message at its receiver."""
+
+    def __init__(self, layout: Layout, period_s: float) -> None:
+        self.name, self.data_id = layout.name, layout.data_id
+        self.sequence = Sequence(layout, period_s)
+        self._places = _places(layout)
+        self._signal_mask = sum(field.mask << field.shift for field in layout.fields)
+        self._payload = -1
+        self._values: dict[str, float] | None = None
+
+    def unpack(self, data: bytes) -> dict[str, float] | None:
+        """The frame's values, or None if any is out of range. Many frames repeat the last one's."""
+        payload = _from_bytes(data, "little") & self._signal_mask
+        if payload == self._payload:
+            return self._values
+        self._payload, self._values = payload, None
+        values = {}
+        for name, shift, mask, sign_bit, not_available, lowest, highest, scale in self._places:
+            bits = payload >> shift & mask
+            if bits != not_available:
+                raw = (bits ^ sign_bit) - sign_bit
+                if not lowest <= raw <= highest:
+                    return None
+                values[name] = raw * scale
+        self._values = values
+        return values
+
+
 class Decoder:
     """Checks and unpacks what one end sent. `counts` holds how often each refusal was made."""
 
@@ -127,8 +160,7 @@ class Decoder:
     def forget(self) -> None:
         """Drop what is known of the senders' counters, as after plugging in."""
         self._streams = {
-            layout.frame_id: (layout, Sequence(layout, self._period_s), _places(layout))
-            for layout in layouts(self._sender)
+            layout.frame_id: _Incoming(layout, self._period_s) for layout in layouts(self._sender)
         }
 
     def decode(self, frames: Iterable[Frame], now_s: float) -> Received:
@@ -139,25 +171,25 @@ class Decoder:
             if stream is None:
                 self.counts["foreign"] += 1
                 continue
-            layout, sequence, places = stream
-            if len(data) != FRAME_BYTES or crc(data[2:], layout.data_id) != data[:2]:
+            if len(data) != FRAME_BYTES or crc(data[2:], stream.data_id) != data[:2]:
                 trouble: str | None = DAMAGED
             else:
-                trouble = sequence.judge(data[2], data[7], now_s)
+                trouble = stream.sequence.judge(data[2], data[7], now_s)
             if trouble is None or trouble is LOST:
-                if not _unpack(places, data, signals):
+                if (values := stream.unpack(data)) is None:
                     trouble = OUT_OF_RANGE
-                elif rejected:
-                    # A backlog that ends in a fresh frame has cost nothing.
-                    rejected.pop((layout.name, LATE), None)
+                else:
+                    signals |= values
+                    if rejected:  # a backlog that ends in a fresh frame has cost nothing
+                        rejected.pop((stream.name, LATE), None)
             if trouble:
                 self.counts[trouble] += 1
-                rejected[layout.name, trouble] = None
-        return Received(signals, tuple(sorted(rejected)) if rejected else ())
+                rejected[stream.name, trouble] = None
+        return _new(Received, (signals, tuple(sorted(rejected)) if rejected else ()))
 
     def skip_to(self, layout: Layout, tick: int, counter_hz: int, now_s: float) -> None:
         """Carry on as if this message had arrived on time at every tick up to this one."""
-        self._streams[layout.frame_id][1].anchor(tick % COUNTS, counter_hz, now_s)
+        self._streams[layout.frame_id].sequence.anchor(tick % COUNTS, counter_hz, now_s)
 
 
 def _places(layout: Layout) -> list[_Place]:
@@ -166,18 +198,3 @@ def _places(layout: Layout) -> list[_Place]:
         (f.name, f.shift, f.mask, f.sign_bit, f.not_available, f.lowest, f.highest, f.si_per_count)
         for f in layout.fields
     ]
-
-
-def _unpack(places: list[_Place], data: bytes, signals: dict[str, float]) -> bool:
-    """Add the frame's values to `signals`, unless any is out of range."""
-    payload = int.from_bytes(data, "little")
-    values = {}
-    for name, shift, mask, sign_bit, not_available, lowest, highest, scale in places:
-        bits = payload >> shift & mask
-        if bits != not_available:
-            raw = (bits ^ sign_bit) - sign_bit
-            if not lowest <= raw <= highest:
-                return False
-            values[name] = raw * scale
-    signals |= values
-    return True

@@ -68,7 +68,7 @@ class _Lane:
             self._unread, self._steady = None, True
             self._read_tick, self._read_s = self._tick, now_s
             self._skipped_ticks += 1
-            return Received(values, ())
+            return tuple.__new__(Received, (values, ()))  # in half the time of its constructor
         self.catch_up()
         received = self._receiver.receive(now_s)
         whole = not received.rejected and all(name in received.signals for name in self._names)

@@ -2,6 +2,7 @@
 
 from binascii import crc_hqx
 from math import ceil
+from struct import Struct
 
 from firmware_bridge.contract import Layout
 
@@ -14,10 +15,12 @@ CLOCK_DRIFT = 0.005  # a ceramic resonator's; a crystal is fifty times better
 EXACT = CLOCK_DRIFT / 2  # as a share of one count
 MISSES_BEFORE_A_DELAY = 5  # so many frames may be missing from a stream that still follows on
 
+_two_bytes = Struct("<H").pack
+
 
 def crc(body: bytes, data_id: int) -> bytes:
     """The two bytes that go before `body`, which starts with the counter."""
-    return crc_hqx(body + data_id.to_bytes(2, "little"), 0xFFFF).to_bytes(2, "little")
+    return _two_bytes(crc_hqx(body + _two_bytes(data_id), 0xFFFF))
 
 
 def counter_rate(period_s: float) -> int:
@@ -67,7 +70,8 @@ class Sequence:
         steps = (counter - self._counter) % COUNTS
         if steps == 1 and not self._lag_s and abs((now_s - self._at_s) * counter_hz - 1.0) < EXACT:
             # Nearly every frame is the next one and on time, which needs no more judging.
-            self.anchor(counter, counter_hz, now_s)
+            self._counter, self._counter_hz, self._at_s = counter, counter_hz, now_s
+            self._stray = None
             return None
         if steps == 0:
             return REPEATED

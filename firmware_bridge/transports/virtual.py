@@ -16,6 +16,10 @@ class _Outgoing(Message):
 
     __slots__ = ()
 
+    def __init__(self, frame_id: int, data: Any) -> None:
+        """Only what the receiver reads, in a third of the time."""
+        self.arbitration_id, self.data = frame_id, data
+
     def __deepcopy__(self, memo: object) -> Message:
         return self
 
@@ -41,17 +45,19 @@ class VirtualTransport:
 
     def write(self, frames: list[Frame]) -> None:
         if self._open:
+            send = self._bus.send
             for frame_id, data in frames:
-                self._bus.send(_Outgoing(0.0, frame_id, False, data=bytearray(data)))
+                send(_Outgoing(frame_id, data))
             self.peer.drop_oldest()
 
     def read(self, timeout_s: float = 0.0) -> list[Frame]:
-        messages = [self._bus.recv(0) for _ in range(self._unread())]
-        return [(m.arbitration_id, bytes(m.data)) for m in messages if m is not None]
+        """Straight from the node's queue, since `recv` adds only filters, a clock and a log."""
+        take: Any = self._bus.queue.get_nowait
+        return [((m := take()).arbitration_id, m.data) for _ in range(self._unread())]
 
     def drop_oldest(self) -> None:
         """The bus's own queue either grows without end or blocks the sender."""
-        for _ in range(self._unread() - MOST_UNREAD_FRAMES):
+        while self._unread() > MOST_UNREAD_FRAMES:
             self._bus.recv(0)
 
     def health(self) -> dict[str, int]:

@@ -34,15 +34,16 @@ class _Cadence:
         self._first_s = self._last_s = now_s
         self._period_s = period_s
         self._cycle_s, self._longest_s = math.nan, 0.0
-        self._arrivals: deque[tuple[float, int]] = deque()
+        self._arrivals: deque[float] = deque()
 
     def came(self, now_s: float, count: int) -> None:
         if gap_s := now_s - self._last_s:
             # Frames that come in a heap after a silence do not make up for it.
             self._cycle_s = gap_s / count if gap_s < 1.5 * self._period_s else gap_s
-            self._longest_s = max(self._longest_s, self._cycle_s)
+            if self._cycle_s > self._longest_s:
+                self._longest_s = self._cycle_s
         self._last_s = now_s
-        self._arrivals.append((now_s, count))
+        self._arrivals += (now_s,) * count
         self._forget_before(now_s)
 
     def cycle_s(self, now_s: float) -> float:
@@ -55,14 +56,14 @@ class _Cadence:
     def rate_hz(self, now_s: float) -> float:
         self._forget_before(now_s)
         whole = now_s - self._first_s >= RATE_WINDOW_S - SAME_INSTANT_S
-        return sum(count for _, count in self._arrivals) / RATE_WINDOW_S if whole else math.nan
+        return len(self._arrivals) / RATE_WINDOW_S if whole else math.nan
 
     def begin_sample(self) -> None:
         self._longest_s = 0.0
 
     def _forget_before(self, now_s: float) -> None:
         arrivals = self._arrivals
-        while arrivals and arrivals[0][0] < now_s - RATE_WINDOW_S + SAME_INSTANT_S:
+        while arrivals and arrivals[0] < now_s - RATE_WINDOW_S + SAME_INSTANT_S:
             arrivals.popleft()
 
 
