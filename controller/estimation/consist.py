@@ -94,6 +94,7 @@ class Consist:
         self.head_share = leads.largest_pull_n / max(self.ahead.largest_pull_n, 1.0)
         # Enough wagons are behind to show what the air brake and the grade do to those ahead.
         self.rear_is_sample = self.behind.axles > LEAST_REAR_SHARE * self.ahead.axles
+        self.alone_at_tail = not (self.rear_is_sample or self.ahead.has_helper)
         self.first_behind = self.ahead.count + self.own.count
         self.masses_kg = np.array([vehicle.mass_kg for vehicle in vehicles], dtype=float)
         self.lengths_m = np.array([vehicle.length_m for vehicle in vehicles], dtype=float)

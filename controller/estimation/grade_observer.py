@@ -5,20 +5,25 @@ from controller.estimation.grade_history import Channels, GradeHistory
 from controller.estimation.rear import RearBalance
 from controller.estimation.state import StateEstimate
 from controller.filters import Lag, clamp
-from controller.settings import GRAVITY
+from controller.settings import GRAVITY, Settings
 
 OWN_LAG_S, REAR_LAG_S = 3.0, 4.0
 STEEPEST = 0.1
 MOST_GUESSED = 0.05
 CONTRADICTING_GRADE = 0.004
+FIRST_S = 20.0
+CLIMB_LASTS_M = 150.0
 
 
 class GradeObserver:
     """Uses `effort + front force - rear force = inertia × acceleration + load`."""
 
     def __init__(
-        self, consist: Consist, history: GradeHistory, rear: RearBalance, grade: float
+        self, settings: Settings, consist: Consist, history: GradeHistory, rear: RearBalance
     ) -> None:
+        self._start_grade = grade = settings.start_grade or 0.0
+        self._most_offset = settings.accuracy.gauge_zero_n / (consist.own.mass_kg * GRAVITY)
+        self._offset = self._first_s = 0.0
         self._own, self._behind, self._history, self._rear = (
             consist.own,
             consist.behind,
@@ -59,8 +64,26 @@ class GradeObserver:
             and abs(self._corrected(means) - pulled_grade) > CONTRADICTING_GRADE
         )
         self.rear_grade = self._corrected(means) if observed and calibrated else pulled_grade
-        sure = calibrated and forces_n is not None
-        self._own_grade.add(self._corrected(channels) if sure else self.rear_grade, state.seconds)
+        if forces_n is None or (self._behind.count and not calibrated):
+            self._own_grade.add(self.rear_grade, state.seconds)
+        else:
+            offset = 0.0 if calibrated else self._first_offset(channels, state.seconds)
+            self._own_grade.add(self._corrected(channels) - offset, state.seconds)
+        if state.air:
+            self._forget_climb(abs(metres))
+
+    def _first_offset(self, channels: Channels, seconds: float) -> float:
+        """Until its gauge has floated, a tail takes the trip to have begun on the given grade."""
+        if self._first_s < FIRST_S:
+            self._first_s += seconds
+            error = self._corrected(channels) - self._start_grade
+            self._offset += (error - self._offset) * seconds / self._first_s
+        return clamp(self._offset, -self._most_offset, self._most_offset)
+
+    def _forget_climb(self, metres: float) -> None:
+        """No grade is observed under air, and a driver seldom needs air on a climb."""
+        for lag in (self._own_grade, *self._pulled_grades):
+            lag.value = min(lag.value, lag.value * CLIMB_LASTS_M / (CLIMB_LASTS_M + metres))
 
     def _balance(self, state: StateEstimate, front_n: float, rear_n: float) -> Channels:
         own = self._own

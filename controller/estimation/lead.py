@@ -24,6 +24,7 @@ RETURN_S = 110.0  # a driver who departs from holding the speed comes back to it
 MAPPED_GRADE, MAPPED_GRADE_LASTS_S = 0.0003, 200.0
 UNSEEN_GRADE_LASTS_M = 1200.0
 UNSEEN_GRADE = 0.003  # by how much the mean grade ahead may differ from the guess
+UNSEEN_GRADE_AT_TAIL = 0.007  # the whole train is on it, and only a gauge's zero checks the guess
 COMPLIANCE_M_PER_N = 2.8e-7  # of one connection; found by search, and softer than a stiff gear
 TYPICAL_VEHICLES = 50
 CRAWLING_M_PER_S = 5.0
@@ -40,6 +41,7 @@ class LeadObserver:
     def __init__(self, consist: Consist, knows_start: bool, values: Mapping[str, float]) -> None:
         self._ahead, self._own, self._share = consist.ahead, consist.own, consist.ahead_share
         self._rear_is_sample = consist.rear_is_sample
+        self._unseen_grade = UNSEEN_GRADE_AT_TAIL if consist.alone_at_tail else UNSEEN_GRADE
         self._pull_n = max(consist.ahead.largest_pull_n, 1.0)
         self._speed_noise = values["slack_noise_m_per_s"] * consist.ahead.count / TYPICAL_VEHICLES
         # Force falls evenly along the part, so its centre moves by a third of its whole stretch.
@@ -134,7 +136,7 @@ class LeadObserver:
         if state.has_preview:
             grade, decay = MAPPED_GRADE, seconds / MAPPED_GRADE_LASTS_S
         else:
-            grade = UNSEEN_GRADE
+            grade = self._unseen_grade
             decay = min(state.speed_m_per_s * seconds / UNSEEN_GRADE_LASTS_M, 1.0)
         back = seconds / (RETURN_S + seconds)
         load = 2 * decay * (grade * GRAVITY * state.front_kg) ** 2

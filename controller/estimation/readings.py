@@ -9,7 +9,7 @@ LONGEST_STEP_S = 0.3  # a longer gap between steps breaks the record
 
 
 class Reading(NamedTuple):
-    """One period's means. A gauge that was missing for any of it is None."""
+    """One period's means. A gauge that was missing for any of it is None, and has no samples."""
 
     seconds: float
     front_n: float | None
@@ -18,6 +18,8 @@ class Reading(NamedTuple):
     effort_n: float
     slipping: bool
     broken: bool  # steps were missed, so it does not follow on from the last reading
+    front_samples_n: tuple[float, ...] = ()
+    rear_samples_n: tuple[float, ...] = ()
 
 
 class Averager:
@@ -40,11 +42,9 @@ class Averager:
         self._speed += sensed.speed_m_per_s
         self._effort += sensed.effort_n
         if front_n is not None:
-            self._front += front_n
-            self._front_steps += 1
+            self._front_n.append(front_n)
         if rear_n is not None:
-            self._rear += rear_n
-            self._rear_steps += 1
+            self._rear_n.append(rear_n)
         if sensed.slipping:
             self._slipping = True
         seconds = now_s - self._began_s
@@ -55,19 +55,25 @@ class Averager:
 
     def _finish(self, seconds: float) -> Reading:
         steps = self._steps
+        front_n = tuple(self._front_n) if len(self._front_n) == steps else ()
+        rear_n = tuple(self._rear_n) if len(self._rear_n) == steps else ()
         reading = Reading(
             seconds,
-            self._front / steps if self._front_steps == steps else None,
-            self._rear / steps if self._rear_steps == steps else None,
+            sum(front_n) / steps if front_n else None,
+            sum(rear_n) / steps if rear_n else None,
             self._speed / steps,
             self._effort / steps,
             self._slipping,
             self._broken,
+            front_n,
+            rear_n,
         )
         self._clear()
         return reading
 
     def _clear(self) -> None:
-        self._steps = self._front_steps = self._rear_steps = 0
-        self._front = self._rear = self._speed = self._effort = 0.0
+        self._steps = 0
+        self._front_n: list[float] = []
+        self._rear_n: list[float] = []
+        self._speed = self._effort = 0.0
         self._slipping = self._broken = False

@@ -7,6 +7,7 @@ from controller.estimation.loads import Loads
 from controller.estimation.locator import Locator
 from controller.estimation.readings import Reading
 from controller.estimation.rear import RearBalance
+from controller.estimation.standing import MOVING_M_PER_S
 from controller.estimation.state import StateEstimate
 from controller.estimation.stuck_brakes import FrontDrag, RearDrag
 from controller.estimation.zeros import ZeroFinder
@@ -14,7 +15,7 @@ from controller.settings import GRAVITY, TOUCHING, Memory, Settings
 from controller.signals import Event, Sensed
 
 LEARNING_M_PER_S = 2.0
-ZEROS_EVERY_S = 30.0
+ZEROS_EVERY_S, TAIL_ZERO_EVERY_S = 30.0, 4.0
 SLIPPERY_S = 120.0  # of sound running after a slip
 AIR_FADES_S, AIR_GONE = 30.0, 0.05
 
@@ -28,9 +29,7 @@ class TrainEstimator:
         self.state = StateEstimate(own_kg=consist.own.inertia_kg)
         self._rear = RearBalance(consist)
         self._front = FrontMass(consist.ahead)
-        self._grades = GradeObserver(
-            consist, self.locator.history, self._rear, settings.start_grade or 0.0
-        )
+        self._grades = GradeObserver(settings, consist, self.locator.history, self._rear)
         self._loads = Loads(consist, self._rear, look_ahead_s)
         self._front_zero, self._rear_zero = ZeroFinder(settings), ZeroFinder(settings)
         self._front_drag, self._rear_drag = FrontDrag(consist.ahead), RearDrag()
@@ -52,8 +51,7 @@ class TrainEstimator:
         elif self._learning:
             self._slippery_s -= reading.seconds
         state.slippery = self._slippery_s > 0
-        if running:
-            self._find_zeros(reading)
+        self._find_zeros(reading)
         if _has_both(last) and not _has_both(reading):
             locator.history.invalidate()  # a gauge that has failed may have been wrong for a while
         front_n = _mean(reading.front_n, last.front_n)
@@ -151,12 +149,15 @@ class TrainEstimator:
             state.air, self._shoes_touched = 0.0, False
 
     def _find_zeros(self, reading: Reading) -> None:
-        front, rear = self._front_zero, self._rear_zero
-        front.update(reading.front_n, reading.seconds)
-        rear.update(reading.rear_n, reading.seconds)
+        """A tail knows no grade without its zero, so it looks from a crawl and uses it soon."""
+        front, rear, has_rear = self._front_zero, self._rear_zero, self.consist.behind.count
+        if self.state.speed_m_per_s <= (LEARNING_M_PER_S if has_rear else MOVING_M_PER_S):
+            return
+        front.update(reading.front_samples_n, reading.seconds)
+        rear.update(reading.rear_samples_n, reading.seconds)
         self._unzeroed_s += reading.seconds
-        if self._unzeroed_s >= ZEROS_EVERY_S:
-            rear_n = rear.take_new_zero() if self.consist.behind.count else 0.0
+        if self._unzeroed_s >= (ZEROS_EVERY_S if has_rear else TAIL_ZERO_EVERY_S):
+            rear_n = rear.take_new_zero() if has_rear else 0.0
             self._rear.take_zeros(front.take_new_zero(), rear_n, self._unzeroed_s)
             self._unzeroed_s = 0.0
 

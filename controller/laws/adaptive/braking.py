@@ -19,8 +19,7 @@ class BrakeLimit:
         self._air, self._front = Lag(AIR_TAKES_OVER_S, 0.0), Lag(DRAWN_S, 0.0)
         # At the tail the air's braking passes for the lead's, so none of it is worth matching.
         # Behind other helpers, though, a little brake keeps a release from whipping the tail.
-        alone_at_tail = not (consist.rear_is_sample or consist.ahead.has_helper)
-        self._given_up = 1.0 if alone_at_tail else BRAKE_GIVEN_UP
+        self._given_up = 1.0 if consist.alone_at_tail else BRAKE_GIVEN_UP
         self._since_blow_s = BLOW_LASTS_S
         self._slides, self._sliding = False, Lag(LET_GO_S, 0.0)
 
@@ -33,6 +32,8 @@ class BrakeLimit:
         # Braking adds to the tension ahead, which brakes that drag behind may have raised.
         tension_n = state.front_n + min(state.effort_n, 0.0) - MOST_TENSION * self._pull_n
         struck_n, grip_n = self._struck_n(state, full_n), self._grip_n(state, full_n)
+        if has_radio:  # the helper brakes in step with the lead, and letting go would be a blow
+            struck_n = full_n
         return min(max(under_air_n, tension_n, struck_n, grip_n), 0.0)
 
     def _struck_n(self, state: StateEstimate, full_n: float) -> float:

@@ -55,7 +55,9 @@ class Sharing:
         end = 1 if lead_n > 0 else 0
         last_n = self._ahead.range_n(speed)[end]
         near = clamp((lead_n / last_n - HARD) / (FLAT_OUT - HARD), 0.0, 1.0) if last_n else 0.0
-        least_n = max(LEAST_FLAT_OUT, 1 - settled) * self._own.range_n(speed)[end]
+        # Any brake that is held back may drive the driver to the air, and its release is rough.
+        least = 1.0 if lead.has_radio and lead_n < 0 else max(LEAST_FLAT_OUT, 1 - settled)
+        least_n = least * self._own.range_n(speed)[end]
         short_n = least_n - effort_n
         return effort_n + near * short_n if short_n * least_n > 0 else effort_n
 

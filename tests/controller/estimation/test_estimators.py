@@ -1,5 +1,6 @@
 import math
 import random
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -13,6 +14,7 @@ from controller.estimation.odometer import Odometer
 from controller.estimation.zeros import ZeroFinder
 from controller.filters import ParameterFilter
 from controller.laws import build_law
+from controller.settings import Accuracy
 from controller.signals import Sensed
 from tests.controller.driving import CHARGED, settings
 
@@ -51,8 +53,26 @@ def test_a_zero_is_where_the_gauge_returns_and_not_where_it_lingers():
     finder = ZeroFinder(settings())
     floating, beyond_the_data_sheet = [200e3, *[7e3] * 6, -150e3], [*[28e3] * 9, 200e3]
     for force_n in [18e3] * 500 + floating * 3 + beyond_the_data_sheet * 20:
-        finder.update(force_n, 0.5)
+        finder.update([force_n] * 25, 0.5)
     assert finder.zero_n == pytest.approx(7e3, abs=500)
+
+
+@pytest.mark.parametrize("blow_n", [-60e3, 60e3])
+def test_at_the_tail_a_steady_push_is_no_zero_but_a_level_beside_a_blow_is(blow_n):
+    usual, noise = replace(settings(), accuracy=Accuracy()), random.Random(1)
+    finder = ZeroFinder(replace(usual, manifest=replace(usual.manifest, behind=())))
+
+    def take(*forces_n):
+        finder.update([noise.gauss(force_n, 3e3) for force_n in forces_n], 0.5)
+
+    for force_n in ([-13e3] * 20 + [-30e3] * 20) * 10:
+        take(*[force_n] * 25)
+    assert finder.zero_n is None
+    for _ in range(3):
+        take(*[7e3] * 21, *[blow_n] * 4)
+        take(*[7e3] * 25)
+        take(*[7e3] * 25)
+    assert finder.zero_n == pytest.approx(7e3, abs=1e3)
 
 
 @hypothesis_settings(derandomize=True, max_examples=30, deadline=None)

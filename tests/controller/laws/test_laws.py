@@ -5,27 +5,9 @@ import pytest
 
 from rigs.experiments.compare.ratios import figures_of
 from rigs.inputs.scenario import load_scenario
-from rigs.simulation import Simulation, run_scenario
+from rigs.simulation import run_scenario
+from tests.controller.laws.trips import HILLS, efforts_kn, learned, trip
 from tests.rigs.running import names
-
-HILLS = ((1500, 0), (900, 8), (1100, -7), (700, 4), (1200, -5), (1300, 7), (800, -8), (1000, 6))
-HILLS += ((900, -3), (1200, 8), (900, -6))
-
-
-def trip(sections=HILLS, **values):
-    """The trials train, stepped at 10 Hz for speed. Two underscores stand for a dot."""
-    route = [{"length_m": metres, "grade_permille": grade} for metres, grade in sections]
-    values = {key.replace("__", "."): value for key, value in values.items()}
-    return load_scenario(
-        "trials/climb", {"route.sections": route, "controller.rate_hz": 10} | values
-    )
-
-
-def learned(scenario):
-    with Simulation(scenario, "direct", signals=False) as simulation:
-        simulation.advance()
-        estimates = simulation.helpers[0].station.estimates()
-        return estimates, simulation.plant.unit_truth(0), simulation.result().summary
 
 
 def ratios(summary, **values):
@@ -144,13 +126,6 @@ def test_the_tension_of_a_running_release_is_no_call_for_power():
     assert signals["helper_effort_kn"].values.max() < 30
 
 
-def efforts_kn(scenario, from_s):
-    """The helper's and the lead's mean efforts from that time on."""
-    signals = run_scenario(scenario).signals
-    pairs = (signals[f"{who}_effort_kn"] for who in ("helper", "lead"))
-    return [values[time_s > from_s].mean() for time_s, values in pairs]
-
-
 def test_a_helper_at_the_tail_does_not_take_the_air_brake_for_the_leads_dynamic_brake():
     train = [{"stock": "loco", "role": "lead"}, {"stock": "wagon", "count": 80}]
     train += [{"stock": "loco", "role": "helper"}]
@@ -174,6 +149,14 @@ def test_a_lead_in_its_last_notch_is_not_left_to_work_alone(mode, notch, grade):
     values = {"controller__mode": mode, "driver__script": script, "duration_s": 90}
     helper_kn, lead_kn = efforts_kn(trip(((9000, grade),), **values), 60)
     assert helper_kn / lead_kn > 0.6
+
+
+@pytest.mark.parametrize("grade", [0, -6])
+def test_with_the_radio_no_brake_is_held_back_from_a_lead_that_gives_all_of_its_own(grade):
+    script = [{"at_s": 0, "notch": 0}, {"at_s": 5, "notch": -8}]
+    values = {"controller__mode": "assisted", "driver__script": script, "duration_s": 70}
+    helper_kn, lead_kn = efforts_kn(trip(((9000, grade),), **values), 20)
+    assert helper_kn == pytest.approx(lead_kn, rel=0.03)
 
 
 @pytest.mark.parametrize("mapped", [True, False])
