@@ -15,6 +15,7 @@ HARD, FLAT_OUT = 0.62, 0.92  # shares of the lead's last notch, whose estimate m
 LEAST_FLAT_OUT = 0.8  # of the helper's last notch, beside a lead in its own
 MOST_OF_MATCHED = 2.0
 QUICKEST_S = 0.3
+SHEDDING_S = 5.0  # at speed, the least time in which it gives up its largest pull
 
 
 class Sharing:
@@ -74,7 +75,12 @@ class Sharing:
         output, values = self._output, self._values
         unsure = lead.deviation_n / self._lead_pull_n / USUAL_DEVIATION
         unsure = self._uncertainty.add(unsure, state.seconds)
-        backing_off = (goal_n - output.value) * output.value < 0
-        lag_s = values["back_off_s"] if backing_off else values["build_up_s"] * unsure
+        change_n = goal_n - output.value
+        if change_n * output.value < 0:
+            # A blow makes the estimate jump, and a jump in effort would be the next blow.
+            shedding_s = SHEDDING_S * abs(change_n) / max(self._own.largest_pull_n, 1.0)
+            lag_s = max(values["back_off_s"], shedding_s)
+        else:
+            lag_s = values["build_up_s"] * unsure
         output.lag_s = QUICKEST_S + settled * lag_s
         return output.add(goal_n, state.seconds)
