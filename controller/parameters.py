@@ -34,7 +34,7 @@ PARAMETERS: dict[str, Parameter] = {
     "take_first": Parameter(0.25, 0.0, 1.0, "",
         "With the radio, the extra share that it takes of the driver's recent change of effort"),
     "margin": Parameter(0.17, 0.0, 1.0, "",
-        "The most that it gives beside an idle lead, as a share of its largest pull"),
+        "With no radio, the most that it gives beside an idle lead, over its largest pull"),
     "build_up_s": Parameter(12.0, 0.0, 30.0, "s",
         "The lag with which its effort grows, at the usual uncertainty"),
     "back_off_s": Parameter(0.78, 0.0, 12.0, "s",

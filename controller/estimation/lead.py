@@ -8,7 +8,7 @@ import numpy as np
 from controller.estimation.consist import Consist
 from controller.estimation.standing import MOVING_M_PER_S, StandingLead
 from controller.estimation.state import NOW, StateEstimate
-from controller.filters import KalmanFilter, clamp
+from controller.filters import KalmanFilter, Lag, clamp
 from controller.settings import GRAVITY, MANIFEST_TOLERANCE
 
 SPEED, EFFORT, LOAD_ERROR = range(3)
@@ -17,6 +17,7 @@ SPEED, EFFORT, LOAD_ERROR = range(3)
 FIRST_DEVIATION = 0.08
 DRIVER_WALK = 0.03  # at a crawl; at speed the notches are smaller forces
 RADIO_WALK, RADIO_NOISE = 0.05, 0.01
+HANDOVER_S = 3.5  # so that no gain jumps as the radio comes and goes
 BEYOND_RANGE = 0.2  # the estimate may overshoot the lead's range by this, as its masses are rough
 PULLING = 0.04
 SETTLING_S = 7.5  # sets the speed's walk, so that the estimate lags alike in every train
@@ -50,6 +51,7 @@ class LeadObserver:
         self._filter: KalmanFilter | None = None
         self._front_n = 0.0
         self._had_preview = False
+        self._radio = Lag(HANDOVER_S)
         self.effort_n = self.deviation_n = 0.0
         self.expected_n = 0.0  # of a driver who holds the speed
         self.balance_n = 0.0  # the effort by this period's balance alone
@@ -64,6 +66,11 @@ class LeadObserver:
         """The whole train's effort, if every helper works as hard as the lead."""
         return self.effort_n / self._share if self._share else 0.0
 
+    @property
+    def radio_weight(self) -> float:
+        """One with the radio and zero without, fading as it comes and goes."""
+        return self._radio.value
+
     def note_restart(self) -> None:
         """Note that the train is no longer where it started."""
         self._standing.knows_start = False
@@ -75,6 +82,7 @@ class LeadObserver:
     def update(self, state: StateEstimate, radio_n: float | None) -> None:
         """Take one period, and the effort of the radio's notch if there is one."""
         speed, self.has_radio = state.speed_m_per_s, radio_n is not None
+        self._radio.add(float(self.has_radio), state.seconds)
         least_n, most_n = self._ahead.range_n(speed)
         before_n = self.expected_n
         self.expected_n = self.share_n(state.load_n(NOW), speed)

@@ -54,7 +54,7 @@ class Phases:
             return least_n, 0.0
         if self.phase is Phase.STARTING:
             return 0.0, min(most_n, self._starting_n(state, lead))
-        if self.phase is Phase.STOPPING and building and state.effort_n < 0:
+        if self.phase is Phase.STOPPING and building and state.effort_n < 0 and not lead.has_radio:
             # The run-in of an application misleads the observer, so keep the brake that is on.
             return least_n, max(state.effort_n, least_n)
         if self.phase is Phase.STOPPING:

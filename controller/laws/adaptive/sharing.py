@@ -14,6 +14,7 @@ SETTLED_M_PER_S = 5.0  # the trims and the lags fade in up to this speed
 HARD, FLAT_OUT = 0.62, 0.92  # shares of the lead's last notch, whose estimate may fall short
 LEAST_FLAT_OUT = 0.8  # of the helper's last notch, beside a lead in its own
 MOST_OF_MATCHED = 2.0
+MARGIN_WITH_RADIO = 0.35  # a share of `margin`, most of which is for the errors of an estimate
 QUICKEST_S = 0.3
 SHEDDING_S = 5.0  # at speed, the least time in which it gives up its largest pull
 
@@ -42,10 +43,11 @@ class Sharing:
         matched_n = own.matching(ahead, lead.effort_n, speed)
         soon_n = lead.share_n(state.load_n(SOON), speed)
         coming_n = own.matching(ahead, soon_n, speed) - own.matching(ahead, lead.expected_n, speed)
+        coming_n *= 1 - state.air * lead.radio_weight  # under air, keep in step with the lead
         trim_n = self._trims.effort_n(state, lead, matched_n, soon_n - lead.expected_n)
         effort_n = matched_n + coming_n + trim_n * settled * (1 - state.air)
         effort_n = self._flat_out_n(state, lead, effort_n, settled)
-        effort_n = clamp(self._with_the_driver_n(effort_n, matched_n), least_n, most_n)
+        effort_n = clamp(self._with_the_driver_n(lead, effort_n, matched_n), least_n, most_n)
         return self._moved_n(state, lead, effort_n, settled)
 
     def _flat_out_n(
@@ -62,9 +64,10 @@ class Sharing:
         short_n = least_n - effort_n
         return effort_n + near * short_n if short_n * least_n > 0 else effort_n
 
-    def _with_the_driver_n(self, effort_n: float, matched_n: float) -> float:
+    def _with_the_driver_n(self, lead: LeadObserver, effort_n: float, matched_n: float) -> float:
         """Once the lead clearly pulls there is no braking, and vice versa."""
         margin_n = self._values["margin"] * self._own.largest_pull_n
+        margin_n *= 1 - (1 - MARGIN_WITH_RADIO) * lead.radio_weight
         most_n = MOST_OF_MATCHED * matched_n
         return clamp(effort_n, min(most_n - margin_n, 0.0), max(most_n + margin_n, 0.0))
 

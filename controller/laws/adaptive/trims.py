@@ -30,21 +30,19 @@ class Trims:
         self._excess = Lag(SHOCKS_S, 0.0)
         self._departure = Lag(MEANT_S, 0.0)
         self._matched = Lag(RECENT_S)
-        self._radio = Lag(SHOCKS_S)  # so that no gain jumps as the radio comes and goes
         self._gathering = False
 
     def effort_n(
         self, state: StateEstimate, lead: LeadObserver, matched_n: float, coming_n: float
     ) -> float:
         """Return their sum. `coming_n` is the change that is expected in the lead's effort."""
-        self._radio.add(float(lead.has_radio), state.seconds)
         rear_n = self._rear_force_n(state, NOW, lead.total_n)
         soon_n = self._rear_force_n(state, SOON, lead.total_n + coming_n / self._ahead_share)
         wanted = self._holding(state, lead) + self._damping(state, lead)
         wanted += self._easing(state, rear_n, soon_n)
         relief_n = self._values["crest_share"] * state.crest_tension_n
         relief_n += self._balancing_n(state, lead, rear_n)
-        first_n = self._taking_first_n(state, matched_n)
+        first_n = self._taking_first_n(state, lead, matched_n)
         return wanted * self._own_share * state.train_kg + relief_n * state.has_preview + first_n
 
     def _rear_force_n(self, state: StateEstimate, when: int, total_n: float) -> float:
@@ -70,14 +68,14 @@ class Trims:
             return 0.0
         meant = clamp((abs(departure) - HOLDING) / (CHANGING - HOLDING), 0.0, 1.0)
         trust = 1 - meant if departure * drift > 0 else 1.0
-        gain = self._values["speed_holding"] * (1 - (1 - HOLDING_WITH_RADIO) * self._radio.value)
+        gain = self._values["speed_holding"] * (1 - (1 - HOLDING_WITH_RADIO) * lead.radio_weight)
         return -gain * trust * clamp(drift, -MOST_DRIFT, MOST_DRIFT)
 
-    def _taking_first_n(self, state: StateEstimate, matched_n: float) -> float:
+    def _taking_first_n(self, state: StateEstimate, lead: LeadObserver, matched_n: float) -> float:
         """Overdo each move of the handle for a while, so that the driver needs fewer notches."""
         recent_n = matched_n - self._matched.add(matched_n, state.seconds)
         # Without the radio the move is seen too late for this to help.
-        return self._values["take_first"] * recent_n * self._radio.value
+        return self._values["take_first"] * recent_n * lead.radio_weight
 
     def _damping(self, state: StateEstimate, lead: LeadObserver) -> float:
         """Move with the front part before its slack closes."""

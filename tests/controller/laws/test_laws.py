@@ -159,6 +159,23 @@ def test_with_the_radio_no_brake_is_held_back_from_a_lead_that_gives_all_of_its_
     assert helper_kn == pytest.approx(lead_kn, rel=0.03)
 
 
+@pytest.mark.parametrize("notch", [-1, 1])
+def test_with_the_radio_the_helper_does_not_work_against_even_the_first_notch(notch):
+    values = {"driver__script": [{"at_s": 0, "notch": notch}], "train__speed_kmh": 80}
+    signals = run_scenario(trip(controller__mode="assisted", duration_s=200, **values)).signals
+    time_s, helper_kn = signals["helper_effort_kn"]
+    along_kn = notch * helper_kn[time_s > 10]
+    assert along_kn.min() > -1
+    assert along_kn.max() > 50
+
+
+@pytest.mark.parametrize("grade", [-12, -16])
+def test_with_the_radio_the_helper_lets_go_of_its_brake_with_the_lead_as_the_air_builds(grade):
+    script = [{"at_s": 0, "notch": -4}, {"at_s": 20, "brake": "minimum"}, {"at_s": 23, "notch": 0}]
+    scenario = trip(((9000, grade),), controller__mode="assisted", driver__script=script)
+    assert efforts_kn(scenario.with_values({"duration_s": 40}), 32) == pytest.approx([0, 0], abs=10)
+
+
 @pytest.mark.parametrize("mapped", [True, False])
 def test_a_driver_who_gathers_speed_from_a_start_is_helped(mapped):
     at_rest = {"train__speed_kmh": 0, "train__slack": "bunched", "duration_s": 110}
