@@ -71,6 +71,10 @@ class LeadObserver:
         """One with the radio and zero without, fading as it comes and goes."""
         return self._radio.value
 
+    def by_radio(self, factor: float) -> float:
+        """Return the factor with the radio, and one without."""
+        return 1 - (1 - factor) * self.radio_weight
+
     def note_restart(self) -> None:
         """Note that the train is no longer where it started."""
         self._standing.knows_start = False

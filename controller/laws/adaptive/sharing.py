@@ -14,7 +14,8 @@ SETTLED_M_PER_S = 5.0  # the trims and the lags fade in up to this speed
 HARD, FLAT_OUT = 0.62, 0.92  # shares of the lead's last notch, whose estimate may fall short
 LEAST_FLAT_OUT = 0.8  # of the helper's last notch, beside a lead in its own
 MOST_OF_MATCHED = 2.0
-MARGIN_WITH_RADIO = 0.35  # a share of `margin`, most of which is for the errors of an estimate
+# Shares of `margin`. The rest is for the errors of an estimate, and braking throws energy away.
+PULLING_WITH_RADIO, BRAKING_WITH_RADIO = 0.65, 0.25
 QUICKEST_S = 0.3
 SHEDDING_S = 5.0  # at speed, the least time in which it gives up its largest pull
 
@@ -67,9 +68,10 @@ class Sharing:
     def _with_the_driver_n(self, lead: LeadObserver, effort_n: float, matched_n: float) -> float:
         """Once the lead clearly pulls there is no braking, and vice versa."""
         margin_n = self._values["margin"] * self._own.largest_pull_n
-        margin_n *= 1 - (1 - MARGIN_WITH_RADIO) * lead.radio_weight
+        braking_n = margin_n * lead.by_radio(BRAKING_WITH_RADIO)
+        pulling_n = margin_n * lead.by_radio(PULLING_WITH_RADIO)
         most_n = MOST_OF_MATCHED * matched_n
-        return clamp(effort_n, min(most_n - margin_n, 0.0), max(most_n + margin_n, 0.0))
+        return clamp(effort_n, min(most_n - braking_n, 0.0), max(most_n + pulling_n, 0.0))
 
     def _moved_n(
         self, state: StateEstimate, lead: LeadObserver, goal_n: float, settled: float

@@ -68,7 +68,7 @@ class Trims:
             return 0.0
         meant = clamp((abs(departure) - HOLDING) / (CHANGING - HOLDING), 0.0, 1.0)
         trust = 1 - meant if departure * drift > 0 else 1.0
-        gain = self._values["speed_holding"] * (1 - (1 - HOLDING_WITH_RADIO) * lead.radio_weight)
+        gain = self._values["speed_holding"] * lead.by_radio(HOLDING_WITH_RADIO)
         return -gain * trust * clamp(drift, -MOST_DRIFT, MOST_DRIFT)
 
     def _taking_first_n(self, state: StateEstimate, lead: LeadObserver, matched_n: float) -> float:
